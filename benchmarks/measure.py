@@ -1,0 +1,77 @@
+"""Timing rivals side by side, and reporting their ratio against a target."""
+
+import os
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import netCDF4
+
+REAL = Path(os.environ.get("ASHORE_REAL_DATA", Path(__file__).parents[2] / "shared" / "real"))
+
+
+def best_times(*actions: Callable[[], object], rounds: int = 7) -> list[float]:
+    """The least seconds of each action. They take turns, so that a busy spell hits all alike."""
+    times: list[list[float]] = [[] for _ in actions]
+    for _ in range(rounds):
+        for action, taken in zip(actions, times, strict=True):
+            start = time.perf_counter()
+            action()
+            taken.append(time.perf_counter() - start)
+    return [min(taken) for taken in times]
+
+
+def report(
+    what: str,
+    one: float,
+    other: float,
+    at_most: float | None = None,
+    at_least: float | None = None,
+    unit: str = "s",
+) -> None:
+    ratio = one / other
+    verdict = ""
+    if at_most is not None:
+        verdict = f"; target at most {at_most}: {'met' if ratio <= at_most else 'MISSED'}"
+    if at_least is not None:
+        verdict = f"; target at least {at_least}: {'met' if ratio >= at_least else 'MISSED'}"
+    print(f"  {what}: {ratio:.2f} ({one:.4g} {unit} / {other:.4g} {unit}){verdict}", flush=True)
+
+
+def bare_writer(products: Sequence[Path], folder: Path) -> Callable[[], None]:
+    """Writes the same arrays, attributes and compression with netCDF4 alone, and without syncing."""
+    loaded = [_load(path) for path in products]
+
+    def write() -> None:
+        for number, (attrs, sizes, variables) in enumerate(loaded):
+            with netCDF4.Dataset(folder / f"{number}.nc", "w") as file:
+                file.setncatts(attrs)
+                for name, size in sizes.items():
+                    file.createDimension(name, size)
+                for definition, variable_attrs, values in variables:
+                    variable = file.createVariable(**definition)
+                    variable.set_auto_maskandscale(False)
+                    variable.set_auto_chartostring(False)
+                    variable.setncatts(variable_attrs)
+                    variable[...] = values
+
+    return write
+
+
+def _load(path: Path) -> tuple[dict, dict, list]:
+    with netCDF4.Dataset(path) as file:
+        file.set_auto_maskandscale(False)
+        file.set_auto_chartostring(False)
+        variables = []
+        for name, variable in file.variables.items():
+            attrs, filters = dict(variable.__dict__), variable.filters()
+            definition = {
+                "varname": name,
+                "datatype": variable.dtype,
+                "dimensions": variable.dimensions,
+                "fill_value": attrs.pop("_FillValue", None),
+                **{key: filters[key] for key in ("zlib", "complevel", "shuffle")},
+            }
+            variables.append((definition, attrs, variable[...]))
+        sizes = {name: len(dimension) for name, dimension in file.dimensions.items()}
+        return dict(file.__dict__), sizes, variables

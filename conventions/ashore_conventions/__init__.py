@@ -1,0 +1,1 @@
+"""What ashore's output looks like: variables, flags, units and attributes."""

@@ -1,0 +1,4 @@
+from ashore_flows.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="ashore")

@@ -1,0 +1,120 @@
+"""Commands that make products."""
+
+import os
+import sys
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ashore.errors import AshoreError
+from ashore_flows.cli import options
+
+if TYPE_CHECKING:
+    from ashore.archive.store import Archive
+    from ashore.archive.summary import Summary
+
+_DAY = click.DateTime(["%Y-%m-%d"])
+
+
+@click.command()
+@click.argument("inbox", type=options.FOLDER)
+@click.argument("archive", type=options.NEW_FOLDER)
+@options.registry
+@options.workers
+@options.scheduler
+@options.drain
+@options.strict
+@options.as_json
+def run(strict: bool, as_json: bool, **parameters: Any) -> None:
+    """Store what is new in INBOX, and bring ARCHIVE up to date."""
+    from ashore_flows.intake import nightly_intake
+
+    inbox, root, registry, drain = (
+        parameters[k] for k in ("inbox", "archive", "registry", "drain")
+    )
+    with nightly_intake(inbox, root, registry, drain) as archive:
+        summary = _run_flow_if_needed("nightly", parameters, archive)
+    _finish(summary, as_json, strict)
+
+
+@click.command()
+@click.argument("archive", type=options.NEW_FOLDER)
+@click.argument("sources", metavar="[SOURCE]...", nargs=-1, type=options.EXISTING)
+@click.option("--platform", "platforms", multiple=True, help="Only this id or cruise; repeatable.")
+@click.option("--since", type=_DAY, help="Only data from this day on (UTC).")
+@click.option("--until", type=_DAY, help="Only data up to and including this day (UTC).")
+@options.registry
+@options.workers
+@options.scheduler
+@options.strict
+@options.as_json
+def backfill(
+    since: datetime | None, until: datetime | None, strict: bool, as_json: bool, **parameters: Any
+) -> None:
+    """Take in old trees and tar, zip or gzip files, and remake whatever is out of date."""
+    from ashore.archive.selection import Selection
+    from ashore_flows.intake import backfill_intake
+
+    if since and until and since > until:
+        raise click.UsageError("--since is later than --until.")
+    days = {"since": since.date() if since else None, "until": until.date() if until else None}
+    selection = Selection(parameters["platforms"], **days)
+    root, sources, registry = (parameters[key] for key in ("archive", "sources", "registry"))
+    with backfill_intake(root, list(sources), registry, selection) as archive:
+        summary = _run_flow_if_needed("backfill", parameters | days, archive)
+    _finish(summary, as_json, strict)
+
+
+@click.command()
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=options.EXISTING)
+@click.option("-o", "--output", required=True, type=options.NEW_FOLDER, help="Folder to write to.")
+@options.registry
+@options.workers
+@options.as_json
+def convert(
+    paths: tuple[Path, ...], output: Path, registry: Path | None, workers: int, as_json: bool
+) -> None:
+    """Make the products of files or folders, without Prefect, ledger or raw store."""
+    from ashore.archive.conversion import prepare_conversion
+    from ashore.archive.summary import summarise
+    from ashore.instruments import read_registry
+    from ashore_flows.runners import Runner
+    from ashore_flows.steps import make_products
+
+    update = prepare_conversion(paths, output, read_registry(registry))
+    with Runner(workers) as runner:
+        make_products(update, runner)
+    summary = summarise(update)
+    _finish(summary, as_json, strict=True)
+    if not summary.written:
+        raise AshoreError("none of the files holds measurements that ashore reads.")
+
+
+def _run_flow_if_needed(name: str, parameters: dict[str, Any], archive: "Archive") -> "Summary":
+    if archive.update.ledger.has_work():
+        # The summary says what happened; Prefect's own account of it is in its server.
+        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+        from ashore_flows import flows
+        from ashore_flows.server import prefect_server
+
+        with prefect_server():
+            state = getattr(flows, name)(**parameters, return_state=True)
+            if not archive.closed:
+                state.result()
+    return archive.close_run()
+
+
+def _finish(summary: "Summary", as_json: bool, strict: bool) -> None:
+    from ashore_flows.display import print_json, print_summary
+
+    if as_json:
+        print_json(summary.as_json())
+    else:
+        print_summary(summary)
+    if summary.failed(strict):
+        sys.exit(1)
+
+
+COMMANDS = (run, backfill, convert)

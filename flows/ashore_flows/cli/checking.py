@@ -1,0 +1,59 @@
+"""Commands that look at an archive."""
+
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from ashore_flows.cli import options
+
+
+@click.command()
+@click.argument("archive", type=options.FOLDER)
+@options.as_json
+def status(archive: Path, as_json: bool) -> None:
+    """Per platform: last heard and incomplete cycles; then the files set aside, and why."""
+    from rich.table import Table
+
+    from ashore.archive import health
+    from ashore.archive.catalogue import read_catalogue
+    from ashore_flows.display import console, print_json, print_problems
+
+    with read_catalogue(archive) as catalogue:
+        found = health.status(catalogue)
+    if as_json:
+        print_json(asdict(found))
+        return
+    table = Table("Platform", "Instrument", "Products", "Last heard", "Incomplete", box=None)
+    for platform in found.platforms:
+        table.add_row(*("-" if cell is None else str(cell) for cell in asdict(platform).values()))
+    console().print(table, "")
+    print_problems(found.problems)
+    if run := found.last_run:
+        ending = f"finished {run['finished']}" if run["finished"] else "has not finished"
+        console().print(
+            f"{found.raw_files} raw files. The {run['command']} of {run['started']} {ending}."
+        )
+
+
+@click.command()
+@click.argument("archive", type=options.FOLDER)
+@options.as_json
+def verify(archive: Path, as_json: bool) -> None:
+    """Check every raw file and product against its checksum."""
+    from ashore.archive import health
+    from ashore.archive.catalogue import read_catalogue
+    from ashore_flows.display import console, print_json, progress_bar
+
+    with read_catalogue(archive) as catalogue, progress_bar("verify") as advance:
+        result = health.verify(archive, catalogue, advance)
+    if as_json:
+        print_json(asdict(result))
+    else:
+        totals = f"{result.raw_files} raw files and {result.products} products checked"
+        console().print(*result.faults, f"{totals}; {len(result.faults)} faulty.", sep="\n")
+    sys.exit(1 if result.faults else 0)
+
+
+COMMANDS = (status, verify)

@@ -1,0 +1,126 @@
+"""What a person sees: progress on stderr, results on stdout."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    TextColumn,
+    TimeRemainingColumn,
+)
+
+if TYPE_CHECKING:
+    from ashore.archive.summary import Finding, Summary
+
+_HEADINGS = {
+    "fault": ("ashore failed", "bold red"),
+    "refused": ("Set aside", "bold red"),
+    "waiting": ("Waiting", "bold yellow"),
+    "needs_registry": ("The registry could add to these", "bold yellow"),
+    "incomplete": ("Incomplete", "bold yellow"),
+    "alarm": ("Alarms", "bold red"),
+    "damage": ("Damaged records", "bold"),
+    "notice": ("Notices", "bold"),
+}
+_LINES_PER_HEADING = 25
+
+
+def console(stderr: bool = False) -> Console:
+    """Text from raw files is shown as it is, never read as markup."""
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def say(message: str) -> None:
+    console(stderr=True).print(message)
+
+
+def print_json(content: Any) -> None:
+    print(json.dumps(content, indent=1, allow_nan=False))
+
+
+@contextmanager
+def progress_bar(name: str) -> Iterator[Callable[[int, int], None]]:
+    """Yields a function that takes how much is done, and of how much."""
+    columns = (
+        TextColumn("{task.description:8}"),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeRemainingColumn(elapsed_when_finished=True),
+    )
+    progress = Progress(*columns, console=Console(stderr=True), speed_estimate_period=300)
+    bar = progress.add_task(name)
+
+    def advance(done: int, total: int) -> None:
+        progress.update(bar, completed=done, total=total)
+        if total:
+            progress.start()
+
+    try:
+        yield advance
+    finally:
+        if progress.live.is_started:
+            progress.stop()
+
+
+def problem_sections(problems: "Sequence[Finding]") -> Iterator[tuple[str, str, list[str]]]:
+    """Heading, style and lines for each kind of problem."""
+    for kind, group in groupby(problems, lambda problem: problem.kind):
+        lines = [str(problem) for problem in group]
+        heading, style = _HEADINGS[kind]
+        more = len(lines) - _LINES_PER_HEADING
+        rest = [f"and {more} more; --json lists them all"] if more > 0 else []
+        yield f"{heading} ({len(lines)})", style, lines[:_LINES_PER_HEADING] + rest
+
+
+def print_problems(problems: "Sequence[Finding]") -> None:
+    _print_sections(problem_sections(problems))
+
+
+def print_summary(summary: "Summary") -> None:
+    _print_sections(_summary_sections(summary))
+    console().print("\n".join(_totals(summary)))
+
+
+def summary_markdown(summary: "Summary") -> str:
+    parts = _totals(summary)
+    for heading, _, lines in _summary_sections(summary):
+        parts.append("\n".join([f"### {heading}", "", *(f"    {line}" for line in lines)]))
+    return "\n\n".join(parts)
+
+
+def _print_sections(sections: Iterator[tuple[str, str, list[str]]]) -> None:
+    out = console()
+    for heading, style, lines in sections:
+        out.print(heading, style=style)
+        out.print("\n".join(f"  {line}" for line in lines), end="\n\n")
+
+
+def _summary_sections(summary: "Summary") -> Iterator[tuple[str, str, list[str]]]:
+    others = sorted(
+        (file.format or "", file.path) for file in summary.files if file.status == "not_raw_data"
+    )
+    if others:
+        lines = []
+        for name, group in groupby(others, lambda other: other[0]):
+            paths = [path for _, path in group]
+            more = f" and {len(paths) - 3} more" if len(paths) > 3 else ""
+            lines.append(f"{name}: {', '.join(paths[:3])}{more}")
+        yield f"Not raw data ({len(others)})", "bold", lines
+    yield from problem_sections(summary.problems)
+
+
+def _totals(summary: "Summary") -> list[str]:
+    statuses = Counter(file.status.replace("_", " ") for file in summary.files)
+    breakdown = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
+    return [
+        f"Files: {breakdown or 'none'} ({summary.new_files} new).",
+        f"Products in {summary.archive}: {len(summary.written)} written, "
+        f"{summary.unchanged} checked and unchanged, {len(summary.removed)} removed.",
+    ]

@@ -1,0 +1,1 @@
+"""The raw store, the ledger, planning and atomic publishing."""

@@ -1,0 +1,50 @@
+"""`ashore convert`: the archive's steps on files where they lie, with a ledger in memory."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from ashore.archive import files
+from ashore.archive.database import Database
+from ashore.archive.intake import list_deliveries
+from ashore.archive.ledger import Ledger
+from ashore.archive.update import Update
+from ashore.errors import DataError
+from ashore.instruments import INSTRUMENTS
+from ashore.limits import check_size
+from ashore.model import Kind, Source
+from ashore.processing.loose_files import common_folder
+from ashore.registry import Registry
+from ashore.text import path_text
+
+
+def prepare_conversion(paths: Sequence[Path], output: Path, registry: Registry) -> Update:
+    located: dict[str, Path] = {}
+    ledger = Ledger(Database(None))
+    update = Update(output.absolute(), ledger, registry, located.__getitem__, run=0)
+    paths = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100 (keeps links' names)
+    named = [delivery.file for path in paths for delivery in list_deliveries(path, update)]
+    finders = {instrument.companions for instrument in INSTRUMENTS.values()}
+    beside = {
+        other
+        for path in paths
+        for finder in finders
+        if finder and path.is_file()
+        for other in finder(path)
+        if other.is_file()
+    }
+    base = common_folder([path / "*" if path.is_dir() else path for path in paths])
+    for file in [*named, *sorted(beside.difference(named))]:
+        path = path_text(file.relative_to(base))
+        try:
+            size = file.stat().st_size
+            check_size(size)
+            sha256 = files.sha256_of(file) or ""
+        except (DataError, OSError) as error:
+            update.passed_over[path] = (Kind.REFUSED, str(error))
+            continue
+        located[sha256] = file
+        ledger.add_sources([Source(sha256, size, (path,))], update.run)
+        if file not in beside or file in paths:
+            update.delivered[path] = sha256
+    return update

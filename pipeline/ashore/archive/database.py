@@ -1,0 +1,76 @@
+"""The SQLite file behind the ledger: opening, migrating, and plain messages when it fails."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ashore.archive.schema import MIGRATIONS
+from ashore.errors import ArchiveError
+
+_BUSY_TIMEOUT_S = 120
+_DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+class Database:
+    def __init__(self, path: Path | None, create: bool = True) -> None:
+        """With no path, the database lives in memory."""
+        self._path = path
+        address = f"{path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}" if path else ""
+        with self._explaining():
+            self._connection = sqlite3.connect(
+                address or ":memory:",
+                timeout=_BUSY_TIMEOUT_S,
+                isolation_level=None,
+                check_same_thread=False,
+                uri=True,
+            )
+            self._connection.execute("PRAGMA foreign_keys = ON")
+            self._migrate()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def rows(self, sql: str, *values: Any) -> list[Any]:
+        with self._explaining():
+            return self._connection.execute(sql, values).fetchall()
+
+    def column(self, sql: str, *values: Any) -> list[Any]:
+        return [row[0] for row in self.rows(sql, *values)]
+
+    def each(self, sql: str, values: Iterable[Sequence[Any]]) -> None:
+        with self._explaining():
+            self._connection.executemany(sql, values)
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        if self._connection.in_transaction:
+            yield
+            return
+        with self._explaining(), self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")
+            yield
+
+    def _migrate(self) -> None:
+        (version,) = self.column("PRAGMA user_version")
+        if version > len(MIGRATIONS):
+            raise ArchiveError(f"{self._path} was written by a newer ashore. Upgrade ashore.")
+        for number, script in enumerate(MIGRATIONS[version:], start=version + 1):
+            self._connection.executescript(
+                f"BEGIN IMMEDIATE; {script}; PRAGMA user_version = {number}; COMMIT"
+            )
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.DatabaseError as error:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code in _DAMAGED:
+                advice = "Move it away, and `ashore backfill` rebuilds it from the raw store."
+            elif isinstance(error, sqlite3.OperationalError) and code != sqlite3.SQLITE_ERROR:
+                advice = "Check the disk's space and permissions, then run again."
+            else:
+                raise
+            raise ArchiveError(f"cannot use {self._path}: {error}. {advice}") from error

@@ -1,0 +1,46 @@
+"""What workers hand back, and the ledger keeps. Small: arrays never cross processes."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ashore.model import Problem
+
+
+class Stream(NamedTuple):
+    instrument: str
+    name: str
+
+
+class ProductEntry(NamedTuple):
+    path: str
+    instrument: str
+    platform: str
+    content: str
+    """A digest of values and attributes, without those that change at every writing."""
+    sha256: str
+    start: str | None
+    end: str | None
+    latitude: float | None
+    longitude: float | None
+    variables: str
+
+
+class JobEntry(NamedTuple):
+    inputs: str
+    """A digest of the sources, the registry entry and what planning decided."""
+    software: str
+    carry_in: str
+    """A digest."""
+    carry_out: str
+    """JSON."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    stream: Stream
+    key: str
+    entry: JobEntry
+    sources: list[str]
+    problems: list[Problem]
+    products: list[ProductEntry]
+    written: list[str]

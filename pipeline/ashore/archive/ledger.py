@@ -1,0 +1,201 @@
+"""What the one writer records. Each change leaves a mark of what must follow from it.
+
+A new path unsettles its streams, a job is void from when it is planned until its outcome is in,
+and a changed product marks its platform. A run that is killed thus leaves the rest to the next.
+"""
+
+import json
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
+
+from ashore.archive.catalogue import AMONG, PRODUCT_COLUMNS, Catalogue
+from ashore.archive.entries import JobEntry, Outcome, ProductEntry, Stream
+from ashore.model import Claimed, Detection, Problem, Source
+
+_UNSETTLE = "INSERT OR IGNORE INTO unsettled_streams SELECT DISTINCT instrument, stream FROM"
+_MARK_CHANGED = "INSERT OR IGNORE INTO changed_platforms"
+_OF_STREAM = "instrument = ? AND stream = ?"
+
+
+class Ledger(Catalogue):
+    def set(self, name: str, value: str) -> None:
+        if self.setting(name) != value:
+            self.database.rows("REPLACE INTO settings VALUES (?, ?)", name, value)
+
+    def begin_run(self, command: str) -> int:
+        sql = "INSERT INTO runs (command, started) VALUES (?, ?) RETURNING id"
+        return int(self.database.column(sql, command, _now())[0])
+
+    def end_run(self, run: int, counts: dict[str, int]) -> None:
+        sql = "UPDATE runs SET finished = ?, counts = ? WHERE id = ?"
+        self.database.rows(sql, _now(), json.dumps(counts), run)
+
+    def last_run_was_cut_short(self) -> bool:
+        return self.database.column("SELECT finished FROM runs ORDER BY id DESC LIMIT 1") == [None]
+
+    def has_work(self) -> bool:
+        tables = (
+            "sources WHERE format IS NULL",
+            "unsettled_streams",
+            "products WHERE job IS NULL",
+            "changed_platforms",
+        )
+        return any(self.database.rows(f"SELECT 1 FROM {table} LIMIT 1") for table in tables)
+
+    def add_sources(self, sources: Iterable[Source], run: int) -> None:
+        database = self.database
+        with database.transaction():
+            for source in sources:
+                sha256 = source.sha256
+                database.rows(
+                    "INSERT OR IGNORE INTO sources VALUES (?, ?, NULL, NULL)", sha256, source.size
+                )
+                for path in source.paths:
+                    sql = "INSERT OR IGNORE INTO paths VALUES (?, ?, ?) RETURNING 1"
+                    if database.rows(sql, sha256, path, run):
+                        database.rows(f"{_UNSETTLE} claims WHERE sha256 = ?", sha256)
+
+    def seen(self, location: bytes, stamp: str) -> dict[str, str] | None:
+        """SHA-256 by delivery path of what a file held, if it has not changed since."""
+        sql = "SELECT contents FROM seen WHERE location = ? AND stamp = ?"
+        return next(map(json.loads, self.database.column(sql, location, stamp)), None)
+
+    def see(self, location: bytes, stamp: str, contents: dict[str, str]) -> None:
+        sql = "REPLACE INTO seen VALUES (?, ?, ?)"
+        self.database.rows(sql, location, stamp, json.dumps(contents))
+
+    def undetected(self) -> list[tuple[str, int]]:
+        return self.database.rows("SELECT sha256, size FROM sources WHERE format IS NULL")
+
+    def doubt_detections(self, software: str) -> None:
+        self.database.rows("UPDATE sources SET format = NULL WHERE software != ?", software)
+
+    def record_detections(self, detections: dict[str, Detection], software: str) -> None:
+        database = self.database
+        with database.transaction():
+            for sha256, found in detections.items():
+                database.rows(f"{_UNSETTLE} claims WHERE sha256 = ?", sha256)
+                database.rows("DELETE FROM claims WHERE sha256 = ?", sha256)
+                database.each(
+                    "INSERT INTO claims VALUES (?, ?, ?, ?)",
+                    [(sha256, c.instrument, c.stream, json.dumps(c.facts)) for c in found.claims],
+                )
+                database.rows(f"{_UNSETTLE} claims WHERE sha256 = ?", sha256)
+                sql = "UPDATE sources SET format = ?, software = ? WHERE sha256 = ?"
+                database.rows(sql, str(found.format), software, sha256)
+                self.replace_problems(f"detect {sha256}", found.problems)
+
+    def unsettle_everything(self) -> None:
+        with self.database.transaction():
+            self.database.rows(f"{_UNSETTLE} claims")
+            self.database.rows(f"{_UNSETTLE} jobs")
+
+    def unsettled_streams(self) -> list[Stream]:
+        sql = "SELECT * FROM unsettled_streams ORDER BY 1, 2"
+        return [Stream(*row) for row in self.database.rows(sql)]
+
+    def settle(self, streams: Iterable[Stream]) -> None:
+        with self.database.transaction():
+            self.database.each(f"DELETE FROM unsettled_streams WHERE {_OF_STREAM}", streams)
+
+    def claims(self, stream: Stream) -> list[Claimed]:
+        sql = f"SELECT sha256, facts FROM claims WHERE {_OF_STREAM} ORDER BY sha256, rowid"
+        rows = self.database.rows(sql, *stream)
+        sources = self.sources(sha256 for sha256, _ in rows)
+        return [Claimed(sources[sha256], json.loads(facts)) for sha256, facts in rows]
+
+    def jobs(self, stream: Stream) -> dict[str, JobEntry]:
+        sql = f"SELECT key, {', '.join(JobEntry._fields)} FROM jobs WHERE {_OF_STREAM}"
+        return {key: JobEntry(*rest) for key, *rest in self.database.rows(sql, *stream)}
+
+    def products_of(self, stream: Stream, key: str) -> list[ProductEntry]:
+        job = f"SELECT id FROM jobs WHERE {_OF_STREAM} AND key = ?"
+        sql = f"SELECT {PRODUCT_COLUMNS} FROM products WHERE job = ({job})"
+        return [ProductEntry(*row) for row in self.database.rows(sql, *stream, key)]
+
+    def void_jobs(self, stream: Stream, keys: Sequence[str]) -> None:
+        sql = f"UPDATE jobs SET inputs = '' WHERE {_OF_STREAM} AND key {AMONG}"
+        self.database.rows(sql, *stream, json.dumps(keys))
+
+    def void_makers_of(self, paths: Sequence[str]) -> None:
+        sql = (
+            f"UPDATE jobs SET inputs = '' WHERE id IN (SELECT job FROM products WHERE path {AMONG})"
+        )
+        self.database.rows(sql, json.dumps(paths))
+
+    def drop_jobs(self, stream: Stream, keys: Iterable[str]) -> None:
+        for key in keys:
+            self.database.rows(f"DELETE FROM jobs WHERE {_OF_STREAM} AND key = ?", *stream, key)
+            self.replace_problems(job_owner(stream, key), [])
+
+    def record_outcomes(self, outcomes: Iterable[Outcome]) -> None:
+        with self.database.transaction():
+            for outcome in outcomes:
+                self._record(outcome)
+
+    def _record(self, outcome: Outcome) -> None:
+        database = self.database
+        (job,) = database.column(
+            "INSERT INTO jobs VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT DO UPDATE "
+            "SET inputs = ?4, software = ?5, carry_in = ?6, carry_out = ?7 RETURNING id",
+            *outcome.stream,
+            outcome.key,
+            *outcome.entry,
+        )
+        database.rows("DELETE FROM job_sources WHERE job = ?", job)
+        sources = [(job, sha256) for sha256 in outcome.sources]
+        database.each("INSERT OR IGNORE INTO job_sources VALUES (?, ?)", sources)
+        self.replace_problems(job_owner(outcome.stream, outcome.key), outcome.problems)
+        database.rows("UPDATE products SET job = NULL WHERE job = ?", job)
+        for product in outcome.products:
+            sql = "SELECT 1 FROM products WHERE path = ? AND sha256 = ?"
+            if not database.rows(sql, product.path, product.sha256):
+                database.rows(f"{_MARK_CHANGED} VALUES (?)", product.platform)
+        slots = ", ".join("?" * len(ProductEntry._fields))
+        database.each(
+            f"REPLACE INTO products (job, {PRODUCT_COLUMNS}) VALUES (?, {slots})",
+            [(job, *product) for product in outcome.products],
+        )
+
+    def replace_problems(self, owner: str, problems: Iterable[Problem]) -> None:
+        problems = set(problems)
+        with self.database.transaction():
+            changed = problems ^ set(self.problems("owner = ?", owner))
+            if not changed:
+                return
+            self.mark_changed(problem.platform or "" for problem in changed)
+            self.database.rows("DELETE FROM problems WHERE owner = ?", owner)
+            self.database.each(
+                "INSERT INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)",
+                [
+                    (owner, p.kind, p.message, p.source, p.offset, p.count, p.platform)
+                    for p in problems
+                ],
+            )
+
+    def withdrawn_products(self) -> list[str]:
+        return self.database.column("SELECT path FROM products WHERE job IS NULL ORDER BY path")
+
+    def forget_withdrawn_products(self) -> None:
+        with self.database.transaction():
+            self.database.rows(f"{_MARK_CHANGED} SELECT platform FROM products WHERE job IS NULL")
+            self.database.rows("DELETE FROM products WHERE job IS NULL")
+
+    def mark_changed(self, platforms: Iterable[str]) -> None:
+        """The empty name stands for a change that belongs to no platform."""
+        with self.database.transaction():
+            self.database.each(f"{_MARK_CHANGED} VALUES (?)", [(name,) for name in set(platforms)])
+
+    def changed_platforms(self) -> list[str]:
+        return self.database.column("SELECT platform FROM changed_platforms ORDER BY platform")
+
+    def clear_changed_platforms(self) -> None:
+        self.database.rows("DELETE FROM changed_platforms")
+
+
+def job_owner(stream: Stream, key: str) -> str:
+    return f"job {stream.instrument} {stream.name} {key}"
+
+
+def _now() -> str:
+    return f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"

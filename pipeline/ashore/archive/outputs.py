@@ -1,0 +1,8 @@
+"""What is made from the products, and brought up to date for the platforms that changed."""
+
+from collections.abc import Callable, Sequence
+
+from ashore.archive.update import Update
+
+OUTPUTS: dict[str, Callable[[Update, Sequence[str]], None]] = {}
+"""In order. Each is given the changed platforms, and must be safe to run twice."""

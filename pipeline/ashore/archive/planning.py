@@ -1,0 +1,144 @@
+"""Deciding which jobs are due, and packing them into batches."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from ashore import software
+from ashore.archive.batches import Step, Stretch, carry_digest
+from ashore.archive.entries import JobEntry, Stream
+from ashore.archive.ledger import Ledger
+from ashore.archive.selection import Selection
+from ashore.instruments import INSTRUMENTS
+from ashore.limits import MIB
+from ashore.model import Job, Plan
+from ashore.processing.faults import fault
+from ashore.processing.stages import Carry
+from ashore.registry import Entry, Registry
+
+T = TypeVar("T")
+
+_JOB_BYTES = MIB // 2
+"""A job costs about what this much raw data does, however small it is."""
+_BATCH_BYTES = (4 * MIB, 32 * MIB)
+"""From where handing it to a worker pays, to where a stop would lose much."""
+
+
+@dataclass
+class Planner:
+    ledger: Ledger
+    registry: Registry
+    selection: Selection
+    remake_by_other_software: bool
+    unfinished: set[Stream] = field(default_factory=set)
+    """Streams that will still have work after this run."""
+    _entry_digests: dict[str, str] = field(default_factory=dict)
+
+    def stretches(self, stream: Stream) -> list[Stretch]:
+        """Also records what planning found, and withdraws the jobs that are no more."""
+        plan = self._plan(stream)
+        if plan is None:
+            return []
+        before = self.ledger.jobs(stream)
+        if self.selection:
+            self.unfinished.add(stream)
+        else:
+            self.ledger.drop_jobs(stream, before.keys() - {job.key for job in plan.jobs})
+        jobs = [job for job in plan.jobs if self.selection.has_platform(job.platform)]
+        if INSTRUMENTS[stream.instrument].chained:
+            stretches = self._chain(stream, jobs, before)
+        else:
+            jobs = [job for job in jobs if self.selection.may_include(job)]
+            due = [job for job in jobs if self._is_due(job, before.get(job.key))]
+            stretches = [Stretch(stream, [self._step(stream, job, before)]) for job in due]
+        steps = [step for stretch in stretches for step in stretch.steps]
+        self.ledger.void_jobs(stream, [step.job.key for step in steps if step.due])
+        return stretches
+
+    def _plan(self, stream: Stream) -> Plan | None:
+        claims = self.ledger.claims(stream)
+        owner = f"plan {stream.instrument} {stream.name}"
+        try:
+            plan = Plan()
+            if claims:
+                plan = INSTRUMENTS[stream.instrument].plan(stream.name, claims, self.registry)
+        except Exception as error:
+            self.ledger.replace_problems(owner, [fault(error, owner, claims[0].source.sha256)])
+            return None
+        self.ledger.replace_problems(owner, plan.problems)
+        return plan
+
+    def _chain(self, stream: Stream, jobs: list[Job], before: dict[str, JobEntry]) -> list[Stretch]:
+        """From the first job that is due, or is now carried something else, to the end."""
+        carry: Carry = {}
+        for position, job in enumerate(jobs):
+            entry = before.get(job.key)
+            if not entry or self._is_due(job, entry) or entry.carry_in != carry_digest(carry):
+                steps = [self._step(stream, later, before) for later in jobs[position:]]
+                return [Stretch(stream, steps, carry)]
+            carry = json.loads(entry.carry_out)
+        return []
+
+    def _step(self, stream: Stream, job: Job, before: dict[str, JobEntry]) -> Step:
+        entry = before.get(job.key)
+        products = self.ledger.products_of(stream, job.key) if entry else []
+        return Step(job, self._inputs(job), self._is_due(job, entry), entry, products)
+
+    def _is_due(self, job: Job, entry: JobEntry | None) -> bool:
+        if entry is None or entry.inputs != self._inputs(job):
+            return True
+        return self.remake_by_other_software and entry.software != software.code_digest()
+
+    def _inputs(self, job: Job) -> str:
+        sources = [(source.sha256, source.name) for source in job.sources]
+        return _digest(json.dumps([job.platform, sources, job.details, self._settings(job.entry)]))
+
+    def _settings(self, entry: Entry | None) -> str:
+        name = entry.id if entry else ""
+        if name not in self._entry_digests:
+            chosen = Registry(self.registry.centre, (entry,) if entry else ())
+            self._entry_digests[name] = registry_digest(chosen)
+        return self._entry_digests[name]
+
+
+def registry_digest(registry: Registry) -> str:
+    """Leaves out defaults, so that a key added by a later release does not remake an archive."""
+    tables = (registry.centre, *registry.entries)
+    return _digest("".join(table.model_dump_json(exclude_defaults=True) for table in tables))
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def pack_stretches(stretches: Sequence[Stretch], workers: int) -> Iterator[list[Stretch]]:
+    def weight(stretch: Stretch) -> int:
+        return sum(_JOB_BYTES + step.size for step in stretch.steps if step.due)
+
+    for group in pack(stretches, weight, workers):
+        merged: list[Stretch] = []
+        for stretch in group:
+            if merged and merged[-1].stream == stretch.stream:
+                merged[-1] = Stretch(stretch.stream, [*merged[-1].steps, *stretch.steps])
+            else:
+                merged.append(stretch)
+        yield merged
+
+
+def pack(items: Iterable[T], weight: Callable[[T], int], workers: int) -> Iterator[list[T]]:
+    """Consecutive items in groups, several for each worker so that all end together."""
+    weighed = [(item, weight(item)) for item in items]
+    share = sum(size for _, size in weighed) // (4 * workers)
+    target = min(max(share, _BATCH_BYTES[0]), _BATCH_BYTES[1])
+    group: list[T] = []
+    total = 0
+    for item, size in weighed:
+        group.append(item)
+        total += size
+        if total >= target:
+            yield group
+            group, total = [], 0
+    if group:
+        yield group

@@ -1,0 +1,66 @@
+"""The ledger's tables. To change them, append a migration: archives in use have run the others."""
+
+MIGRATIONS = (
+    """
+    CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+    CREATE TABLE runs (
+        id INTEGER PRIMARY KEY, command TEXT NOT NULL, started TEXT NOT NULL, finished TEXT,
+        counts TEXT
+    );
+
+    -- `format` is NULL until the file has been through detection.
+    CREATE TABLE sources (
+        sha256 TEXT PRIMARY KEY, size INTEGER NOT NULL, format TEXT, software TEXT
+    );
+    CREATE INDEX undetected_sources ON sources (sha256) WHERE format IS NULL;
+    CREATE TABLE paths (
+        sha256 TEXT NOT NULL, path TEXT NOT NULL, run INTEGER NOT NULL, PRIMARY KEY (sha256, path)
+    ) WITHOUT ROWID;
+    CREATE INDEX paths_by_run ON paths (run);
+    -- Spares reading a file again while its size and times stay the same.
+    CREATE TABLE seen (
+        location BLOB PRIMARY KEY, stamp TEXT NOT NULL, contents TEXT NOT NULL
+    ) WITHOUT ROWID;
+
+    CREATE TABLE claims (
+        sha256 TEXT NOT NULL, instrument TEXT NOT NULL, stream TEXT NOT NULL, facts TEXT NOT NULL
+    );
+    CREATE INDEX claims_by_source ON claims (sha256);
+    CREATE INDEX claims_by_stream ON claims (instrument, stream);
+    CREATE TABLE unsettled_streams (
+        instrument TEXT NOT NULL, stream TEXT NOT NULL, PRIMARY KEY (instrument, stream)
+    );
+
+    CREATE TABLE jobs (
+        id INTEGER PRIMARY KEY, instrument TEXT NOT NULL, stream TEXT NOT NULL, key TEXT NOT NULL,
+        inputs TEXT NOT NULL, software TEXT NOT NULL, carry_in TEXT NOT NULL,
+        carry_out TEXT NOT NULL, UNIQUE (instrument, stream, key)
+    );
+    CREATE TABLE job_sources (
+        job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE, sha256 TEXT NOT NULL,
+        PRIMARY KEY (job, sha256)
+    ) WITHOUT ROWID;
+    CREATE INDEX jobs_by_source ON job_sources (sha256);
+
+    -- A product whose `job` is NULL is no longer valid, and waits to be removed.
+    CREATE TABLE products (
+        path TEXT PRIMARY KEY, job INTEGER REFERENCES jobs ON DELETE SET NULL,
+        instrument TEXT NOT NULL, platform TEXT NOT NULL, content TEXT NOT NULL,
+        sha256 TEXT NOT NULL, start TEXT, end TEXT, latitude REAL, longitude REAL,
+        variables TEXT NOT NULL
+    );
+    CREATE INDEX products_by_job ON products (job);
+    CREATE INDEX products_by_platform ON products (platform);
+    -- Platforms whose index rows, exports and pages are behind their products.
+    CREATE TABLE changed_platforms (platform TEXT PRIMARY KEY);
+
+    -- `owner` is the step that found the problem, and that replaces it when it runs again.
+    CREATE TABLE problems (
+        owner TEXT NOT NULL, kind TEXT NOT NULL, message TEXT NOT NULL, source TEXT,
+        offset INTEGER, count INTEGER NOT NULL, platform TEXT
+    );
+    CREATE INDEX problems_by_owner ON problems (owner);
+    CREATE INDEX problems_by_source ON problems (source);
+    CREATE INDEX problems_by_platform ON problems (platform);
+    """,
+)

@@ -1,0 +1,1 @@
+"""Records to xarray datasets, each with its place in the archive."""

@@ -1,0 +1,1 @@
+"""Sea-Bird casts: sensor equations, clocks, and the record that they make."""

@@ -1,0 +1,97 @@
+"""When and where each scan was taken."""
+
+from datetime import UTC, datetime
+
+import numpy as np
+
+from ashore.calibrate.times import instants
+from ashore.model import Floats, Kind, Record, Series, Work
+from ashore.model.seabird import NMEA_EPOCH, SCAN, CastCounts
+from ashore.registry.seabird import CastSettings
+from ashore_conventions.units import quantity
+
+_DAY_S = 86400
+_SCANS_TO_SET_CLOCK = 240
+
+
+def add_position(record: Record, counts: CastCounts) -> None:
+    scans = len(counts.readable)
+    latitude, longitude, origin = counts.latitude, counts.longitude, "each scan"
+    if latitude is None or longitude is None or np.isnan(latitude).all():
+        position = counts.header.position
+        if position is None or position == (0, 0):
+            position, origin = (np.nan, np.nan), "none"
+        else:
+            origin = "header"
+        latitude, longitude = np.full(scans, position[0]), np.full(scans, position[1])
+    no_fix = np.isnan(latitude) & counts.readable
+    for name, degrees in (("LATITUDE", latitude), ("LONGITUDE", longitude)):
+        record[name] = Series(SCAN, quantity(degrees, "degree"), faults={"no_fix": no_fix})
+    record.attrs["position_source"] = origin
+
+
+def add_times(record: Record, counts: CastCounts, settings: CastSettings, work: Work) -> None:
+    """TIME is one reading of the best clock, carried on by the CTD's own 24 Hz."""
+    header = counts.header
+    elapsed = counts.elapsed_scans * counts.interval_s
+    record["ELAPSED_TIME"] = Series(SCAN, quantity(elapsed, "s"))
+    system_start = _first_known(_start(counts.system_time, elapsed), _seconds(header.system_time))
+    nmea_time = counts.nmea_time
+    if nmea_time is not None:
+        anchor = _first_known(_seconds(header.nmea_time), system_start)
+        nmea_time = _dated(nmea_time, anchor + elapsed)
+    for name, clock in (("NMEA_TIME", nmea_time), ("SYSTEM_TIME", counts.system_time)):
+        if clock is not None:
+            record[name] = Series(SCAN, instants(clock))
+    offset = settings.upload_time_utc_offset_hours
+    starts = {
+        "NMEA time of the scans": _start(nmea_time, elapsed),
+        "NMEA time in the header": _seconds(header.nmea_time),
+        "system time": system_start,
+        "upload time": np.nan if offset is None else _seconds(header.upload_time) - 3600 * offset,
+    }
+    origin = next((name for name, start in starts.items() if not np.isnan(start)), "none")
+    start = starts.get(origin, np.nan)
+    record.attrs["time_source"] = origin
+    record["TIME"] = Series(SCAN, instants(start + elapsed))
+    everywhere = np.ones(len(elapsed), bool)
+    cast = work.job.sources[0]
+    if np.isnan(start):
+        record["TIME"].faults["no_clock"] = everywhere
+        if header.upload_time:
+            message = "carries no time in UTC. The key upload_time_utc_offset_hours would give one."
+            work.report(Kind.NEEDS_REGISTRY, message, cast)
+    elif abs(start - system_start) > _DAY_S:
+        record["TIME"].faults["clocks_disagree"] = everywhere
+        days = abs(start - system_start) / _DAY_S
+        work.report(Kind.NOTICE, f"its NMEA and system clocks differ by {days:.0f} days.", cast)
+
+
+def _seconds(time: datetime | None) -> float:
+    return time.replace(tzinfo=UTC).timestamp() if time else np.nan
+
+
+def _first_known(one: float, other: float) -> float:
+    return other if np.isnan(one) else one
+
+
+def _start(clock: Floats | None, elapsed: Floats) -> float:
+    """The first scan's time, unless the scans after it show that reading to be corrupt."""
+    if clock is None:
+        return np.nan
+    known = np.flatnonzero(clock > 0)[:_SCANS_TO_SET_CLOCK]
+    if not len(known):
+        return np.nan
+    starts = clock[known] - elapsed[known]
+    usual = np.sort(starts)[len(starts) // 2]
+    return float(starts[np.argmax(np.abs(starts - usual) < 2)])
+
+
+def _dated(nmea_time: Floats, roughly: Floats) -> Floats:
+    """Some receivers give only the time of day, which reads as 2000-01-01; zero is no time."""
+    undated = (nmea_time >= NMEA_EPOCH) & (nmea_time < NMEA_EPOCH + _DAY_S)
+    if not undated.any():
+        return nmea_time
+    dated = nmea_time + np.round((roughly - nmea_time) / _DAY_S) * _DAY_S
+    unset = (nmea_time == NMEA_EPOCH) & (np.abs(dated - roughly) > 2)
+    return np.where(unset, np.nan, np.where(undated, dated, nmea_time))

@@ -1,0 +1,1 @@
+"""Containers to checked frames, and whose they are: by content, never by name alone."""

@@ -1,0 +1,1 @@
+"""Sea-Bird casts, deck-unit captures and configurations."""

@@ -1,0 +1,91 @@
+"""One job for each cast that has a configuration, under a name that no other cast has."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from fnmatch import fnmatchcase
+from pathlib import PurePosixPath
+
+from ashore.detect.seabird.facts import CastFacts, ConfigurationFacts, same_serial
+from ashore.detect.seabird.pairing import Candidate, Cast, Configurations, Delivered, Unpaired
+from ashore.model import Claimed, Job, Kind, Plan, Problem, Source
+from ashore.registry import Registry
+from ashore.registry.seabird import CastEntry
+from ashore.text import safe_name
+
+_NO_CRUISE = "unknown-cruise"
+
+
+def plan_casts(stream: str, claims: Sequence[Claimed], registry: Registry) -> Plan:
+    casts = [
+        Delivered(claim.source, CastFacts.model_validate(claim.facts["cast"]))
+        for claim in claims
+        if "cast" in claim.facts
+    ]
+    candidates = [
+        Delivered(claim.source, ConfigurationFacts.model_validate(claim.facts["configuration"]))
+        for claim in claims
+        if "configuration" in claim.facts
+    ]
+    configurations = Configurations(candidates, casts)
+    entries = registry.of(CastEntry)
+    plan = Plan()
+    taken: set[str] = set()
+    # Of two casts with one name the earlier keeps it, and of two copies the longer.
+    for cast in sorted(casts, key=lambda cast: (cast.facts.start, -cast.facts.scans)):
+        entry = _entry_for(cast, entries)
+        try:
+            configuration = configurations.pair(cast, entry.configuration if entry else None)
+        except Unpaired as unpaired:
+            plan.problems.append(unpaired.problem)
+            continue
+        job = _job(cast, configuration, entry, taken)
+        plan.jobs.append(job)
+        if not _stems(cast) & _stems(configuration):
+            message = f"has no configuration of its own; {configuration.source.name} was used."
+            plan.problems.append(
+                Problem(Kind.NOTICE, message, cast.source.sha256, platform=job.platform)
+            )
+    return plan
+
+
+def _job(cast: Cast, configuration: Candidate, entry: CastEntry | None, taken: set[str]) -> Job:
+    cruise = cast.facts.cruise or (entry.cruise if entry else None) or ""
+    folder = safe_name(cruise) or _NO_CRUISE
+    name = safe_name(PurePosixPath(cast.source.name).stem) or "cast"
+    if f"{folder}/{name}".casefold() in taken:
+        name = f"{name}-{cast.source.sha256[:8]}"
+    taken.add(f"{folder}/{name}".casefold())
+    day = date.fromisoformat(cast.facts.start[:10]) if cast.facts.start else None
+    return Job(
+        key=f"{folder}/{name}",
+        platform=folder,
+        sources=(cast.source, _as_named_for(cast, configuration.source)),
+        entry=entry,
+        details={"container": cast.facts.container.value, "name": name, "cruise": cruise},
+        dates=(day, day) if day else None,
+    )
+
+
+def _as_named_for(cast: Cast, source: Source) -> Source:
+    """Seasave saves the same bytes beside each cast; a product names the copy that was its own."""
+    own = tuple(
+        path for path in source.paths if PurePosixPath(path).stem.casefold() in _stems(cast)
+    )
+    return replace(source, paths=own or source.paths)
+
+
+def _stems(delivered: Cast | Candidate) -> set[str]:
+    return {stem for _, stem in delivered.places}
+
+
+def _entry_for(cast: Cast, entries: Sequence[CastEntry]) -> CastEntry | None:
+    """The most specific entry that matches; the first by id among equals."""
+    names = [name.casefold() for path in cast.source.paths for name in (path, path.split("/")[-1])]
+    matching = [
+        entry
+        for entry in entries
+        if (entry.serial is None or same_serial(entry.serial, cast.facts.temperature_serial))
+        and any(fnmatchcase(name, glob.casefold()) for glob in entry.casts or "*" for name in names)
+    ]
+    return max(matching, key=lambda e: (bool(e.casts), e.serial is not None), default=None)

@@ -1,0 +1,21 @@
+"""Errors that a person can act on. Any other exception is a fault in ashore."""
+
+
+class AshoreError(Exception):
+    """The message says where, what and what to do, and is shown without a traceback."""
+
+
+class DataError(AshoreError, ValueError):
+    """Raw data that cannot be used."""
+
+
+class RegistryError(AshoreError, ValueError):
+    """A registry that cannot be used."""
+
+
+class DamagedCopy(AshoreError):
+    """A stored raw file that is gone or altered."""
+
+
+class ArchiveError(AshoreError):
+    """An archive that cannot be opened or written."""

@@ -1,0 +1,27 @@
+"""Sea-Bird casts."""
+
+from ashore.assemble.casts import assemble_cast
+from ashore.calibrate.seabird.cast import calibrate_cast
+from ashore.decode.seabird import decode_scans
+from ashore.detect.seabird import pairing, planning, recognise
+from ashore.model.instrument import Detector, Instrument
+from ashore.qc.casts import flag_scans
+from ashore.registry.seabird import CastEntry
+from ashore.simulate.seabird import simulate_casts
+
+DETECTORS = [Detector(10, recognise.detect_marked), Detector(80, recognise.detect_capture)]
+
+INSTRUMENTS = [
+    Instrument(
+        name=recognise.INSTRUMENT,
+        entry=CastEntry,
+        plan=planning.plan_casts,
+        frames=recognise.read_frames,
+        decode=decode_scans,
+        calibrate=calibrate_cast,
+        qc=flag_scans,
+        assemble=assemble_cast,
+        simulate=simulate_casts,
+        companions=pairing.companions,
+    )
+]

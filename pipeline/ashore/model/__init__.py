@@ -1,0 +1,27 @@
+"""The typed values that pass between stages. Those of one instrument have a module here."""
+
+from ashore.model.jobs import Job, Plan, Work
+from ashore.model.problems import Kind, Problem, tally
+from ashore.model.records import Flags, Floats, Integers, Mask, Product, Record, Series
+from ashore.model.sources import Claim, Claimed, Detection, RawFile, Source
+
+__all__ = [
+    "Claim",
+    "Claimed",
+    "Detection",
+    "Flags",
+    "Floats",
+    "Integers",
+    "Job",
+    "Kind",
+    "Mask",
+    "Plan",
+    "Problem",
+    "Product",
+    "RawFile",
+    "Record",
+    "Series",
+    "Source",
+    "Work",
+    "tally",
+]

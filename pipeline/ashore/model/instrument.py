@@ -1,0 +1,63 @@
+"""One row of the instrument table."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
+
+from ashore.model.jobs import Plan, Work
+from ashore.model.records import Product, Record
+from ashore.model.sources import Claimed, Detection, RawFile
+from ashore.registry import Entry, Registry
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FramesT = TypeVar("FramesT")
+CountsT = TypeVar("CountsT")
+
+
+@dataclass(frozen=True)
+class Detector:
+    rank: int
+    """Lower goes first; formats without a signature go last. Equal ranks may share a file."""
+    detect: Callable[[RawFile], Detection | None]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """What `ashore simulate` asks of an instrument."""
+
+    inbox: Path
+    registry: Path
+    seed: int = 0
+    count: int | None = None
+    """Casts, cycles or half hours; None for the size of the sample."""
+    bit_error_rate: float = 0.0
+    drop_rate: float = 0.0
+    """The share of scans, messages, passes or vectors that never arrive."""
+
+
+@dataclass(frozen=True)
+class Instrument(Generic[FramesT, CountsT]):
+    name: str
+    entry: type[Entry]
+    plan: Callable[[str, Sequence[Claimed], Registry], Plan]
+    """From all the claims on one stream, ordered by SHA-256, to that stream's jobs."""
+    frames: Callable[[Work], FramesT]
+    decode: Callable[[FramesT, Work], CountsT]
+    calibrate: Callable[[CountsT, Work], list[Record]]
+    qc: Callable[[list[Record], Work], list[Record]]
+    assemble: Callable[[list[Record], Work], list[Product]]
+    simulate: Callable[[Simulation], None]
+    derive: Callable[[list[Record], Work], list[Record]] | None = None
+    """Adds records that are made from flagged values. It runs after QC, and never without it."""
+    chained: bool = False
+    """Whether each job of a stream hands `Work.carry` to the next."""
+    companions: Callable[[Path], Iterable[Path]] | None = None
+    """Other files that a file named by the user may need."""
+    join: "Callable[[list[xr.Dataset]], xr.Dataset] | None" = None
+    """How `open_raw` makes one dataset of several products of a platform."""
+
+
+AnyInstrument: TypeAlias = Instrument[Any, Any]

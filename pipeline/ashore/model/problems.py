@@ -1,0 +1,51 @@
+"""What went wrong, or deserves a look."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from numpy.typing import NDArray
+
+_PLACES_NAMED = 5
+
+
+class Kind(StrEnum):
+    """From most to least urgent."""
+
+    FAULT = "fault"
+    """ashore itself failed."""
+    REFUSED = "refused"
+    """The data cannot be used as they are."""
+    WAITING = "waiting"
+    """No product until a file or a registry entry arrives."""
+    NEEDS_REGISTRY = "needs_registry"
+    """Published without something that the registry could supply."""
+    INCOMPLETE = "incomplete"
+    """Published with messages missing."""
+    ALARM = "alarm"
+    """The platform reports trouble of its own, such as an aborted mission."""
+    DAMAGE = "damage"
+    """Records were lost; the rest was used."""
+    NOTICE = "notice"
+
+
+@dataclass(frozen=True)
+class Problem:
+    kind: Kind
+    message: str
+    """Says what happened and what to do. The file's name is put in front when it is shown."""
+    source: str | None = None
+    """SHA-256 of the raw file."""
+    offset: int | None = None
+    """Byte offset of the first record concerned."""
+    count: int = 1
+    """How many records are concerned."""
+    platform: str | None = None
+
+
+def tally(places: Sequence[int] | NDArray[Any], noun: str) -> str:
+    """'line 7', or 'lines 7, 9, 12, 13, 20 and 3 more'."""
+    named = ", ".join(str(place) for place in places[:_PLACES_NAMED])
+    more = len(places) - _PLACES_NAMED
+    return f"{noun}{'s' if len(places) > 1 else ''} {named}{f' and {more} more' * (more > 0)}"

@@ -1,0 +1,1 @@
+"""Quantities to flags. Values are never changed."""

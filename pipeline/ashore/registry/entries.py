@@ -1,0 +1,76 @@
+"""What every registry entry has. Each instrument subclasses `Entry` in a module of its own."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from ashore.text import safe_name
+
+
+class Table(BaseModel):
+    """A TOML table. Unknown keys are errors, since a misspelt one would be silently ignored."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+
+class Entry(Table):
+    id: str = Field(description="Names the platform in paths and products.")
+    instrument: str = Field(description="Which instrument this is.")
+
+    @field_validator("id")
+    @classmethod
+    def _usable_in_paths(cls, value: str) -> str:
+        if not value or safe_name(value) != value:
+            raise ValueError("use letters and digits, with '.', '_' or '-' only between them")
+        return value
+
+    def identity(self) -> Hashable | None:
+        """What raw data carries to name this platform. No two entries may share it."""
+        return None
+
+
+class Centre(Table):
+    """`centre.toml`. Each key that is given becomes a global attribute of every product."""
+
+    institution: str | None = Field(None, description="Who made the products.")
+    license: str | None = Field(None, description="The terms of use.")
+    contact: str | None = Field(None, description="Where to ask about the data.")
+    project: str | None = Field(None, description="The programme the data belong to.")
+    naming_authority: str | None = Field(None, description="Reverse DNS name of the centre.")
+    creator_name: str | None = None
+    creator_email: str | None = None
+    creator_url: str | None = None
+    publisher_name: str | None = None
+    publisher_email: str | None = None
+    publisher_url: str | None = None
+    acknowledgement: str | None = None
+
+    @classmethod
+    def respell(cls, keys: dict[str, Any]) -> dict[str, Any]:
+        """ACDD spells it `license`; take the British spelling too."""
+        return {"license" if key == "licence" else key: value for key, value in keys.items()}
+
+
+EntryT = TypeVar("EntryT", bound=Entry)
+
+
+@dataclass(frozen=True)
+class Registry:
+    centre: Centre = field(default_factory=Centre)
+    entries: tuple[Entry, ...] = ()
+
+    def of(self, kind: type[EntryT]) -> list[EntryT]:
+        return [entry for entry in self.entries if isinstance(entry, kind)]
+
+    def find(self, kind: type[EntryT], identity: Hashable) -> EntryT | None:
+        entry = self._by_identity.get(identity)
+        return entry if isinstance(entry, kind) else None
+
+    @cached_property
+    def _by_identity(self) -> dict[Hashable, Entry]:
+        return {entry.identity(): entry for entry in self.entries}

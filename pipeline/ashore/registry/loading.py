@@ -1,0 +1,118 @@
+"""Reading a registry folder, with errors that name the file and the key."""
+
+import difflib
+import tomllib
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from ashore import text
+from ashore.errors import RegistryError
+from ashore.registry.entries import Centre, Entry, Registry
+
+ModelT = TypeVar("ModelT", bound=BaseModel)
+
+
+def load_registry(folder: Path | None, models: Mapping[str, type[Entry]]) -> Registry:
+    """Read every TOML file, and report the faults of all of them at once.
+
+    Validators find the folder in `context["folder"]`. An entry that refers to another file holds
+    that file's content, so that a change to it remakes the platform's products.
+    """
+    if folder is None:
+        return Registry()
+    if not folder.is_dir():
+        raise RegistryError(f"{folder}: no such registry folder.")
+    centre = Centre()
+    entries: dict[Path, Entry] = {}
+    faults: list[str] = []
+    for path in sorted(folder.iterdir()):
+        if path.suffix.lower() != ".toml" or path.name.startswith("."):
+            continue
+        try:
+            keys = _read_toml(path)
+            if path.stem.lower() in ("centre", "center"):
+                centre = _validate(Centre, Centre.respell(keys), path)
+            else:
+                entries[path] = _validate(_model_for(keys, path, models), keys, path)
+        except RegistryError as error:
+            faults.append(str(error))
+    faults.extend(_clashes(entries))
+    if faults:
+        raise RegistryError("\n".join(faults))
+    return Registry(centre, tuple(sorted(entries.values(), key=lambda entry: entry.id)))
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text.decode(path.read_bytes()))
+    except OSError as error:
+        raise RegistryError(f"{path}: {error.strerror}.") from error
+    except tomllib.TOMLDecodeError as error:
+        raise RegistryError(f"{path}: not valid TOML: {error}.") from error
+
+
+def _model_for(keys: dict[str, Any], path: Path, models: Mapping[str, type[Entry]]) -> type[Entry]:
+    choices = ", ".join(sorted(models))
+    if "instrument" not in keys:
+        near = [key for key in keys if _nearest(key, ["instrument"], cutoff=0.7)]
+        found = f" (found {near[0]!r})" if near else ""
+        raise RegistryError(f"{path}: the key 'instrument' is missing{found}. It takes: {choices}.")
+    name = keys["instrument"] = str(keys["instrument"]).strip().lower()
+    if name not in models:
+        raise RegistryError(f"{path}: unknown instrument {name!r}. Use one of: {choices}.")
+    return models[name]
+
+
+def _validate(model: type[ModelT], keys: dict[str, Any], path: Path) -> ModelT:
+    try:
+        return model.model_validate(keys, context={"folder": path.parent})
+    except ValidationError as error:
+        lines = (f"{path}: {_explain(model, detail)}" for detail in error.errors())
+        raise RegistryError("\n".join(lines)) from None
+
+
+def _explain(model: type[BaseModel], detail: ErrorDetails) -> str:
+    location = [str(part) for part in detail["loc"]]
+    key = ".".join(location)
+    if detail["type"] == "extra_forbidden":
+        nearest = _nearest(location[-1], _keys_within(model, location[:-1]))
+        return f"unknown key {key!r}. The nearest valid key is {nearest!r}."
+    if detail["type"] == "missing":
+        return f"the key {key!r} is missing."
+    message = detail["msg"].removeprefix("Value error, ").rstrip(".")
+    if not key:
+        return f"{message}."
+    given = "" if isinstance(detail["input"], dict) else f" = {detail['input']!r}"
+    return f"{key}{given}: {message}."
+
+
+def _keys_within(model: type[BaseModel], location: list[str]) -> list[str]:
+    for part in location:
+        if part in model.model_fields:
+            model = next(_models_in(model.model_fields[part].annotation), model)
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)
+
+
+def _nearest(word: str, choices: Iterable[str], cutoff: float = 0.0) -> str | None:
+    spellings = {choice.lower(): choice for choice in choices}
+    matches = difflib.get_close_matches(word.lower(), spellings, n=1, cutoff=cutoff)
+    return spellings[matches[0]] if matches else None
+
+
+def _clashes(entries: Mapping[Path, Entry]) -> Iterator[str]:
+    owners: dict[Hashable, Path] = {}
+    for path, entry in entries.items():
+        for mark, what in ((entry.id.lower(), "id"), (entry.identity(), "platform")):
+            if mark is not None and owners.setdefault((what, mark), path) != path:
+                yield f"{path}: has the same {what} as {owners[what, mark].name}. Keep one of them."

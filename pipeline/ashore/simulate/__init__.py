@@ -1,0 +1,1 @@
+"""Encoders: physical values to simulated raw files, for samples, tests and benchmarks."""

@@ -1,0 +1,69 @@
+"""Text as people and their editors save it."""
+
+import codecs
+import os
+import re
+import unicodedata
+from pathlib import PurePath
+
+_WIDE_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LONGEST_NAME = 100
+
+
+def narrow(data: bytes) -> bytes:
+    """Drop a byte-order mark and turn UTF-16 or UTF-32 into UTF-8. Other bytes are untouched."""
+    encoding = _wide_encoding(data)
+    if encoding:
+        data = data.decode(encoding, errors="replace").encode()
+    while data.startswith(codecs.BOM_UTF8):
+        data = data[len(codecs.BOM_UTF8) :]
+    return data
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _WIDE_MARKS:
+        if data.startswith(mark):
+            return encoding
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        letters = data[low:64:2]
+        if len(letters) >= 8 and not any(data[high:64:2]) and all(letters):
+            return encoding
+    return None
+
+
+def unix_lines(data: bytes) -> bytes:
+    """End every line with LF. CR CR LF, which a text-mode transfer makes of CR LF, is one end."""
+    if b"\r" not in data:
+        return data
+    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def decode(data: bytes) -> str:
+    """Unicode where the bytes are that, otherwise the Western Windows code page; LF line ends."""
+    data = unix_lines(narrow(data)).rstrip(b"\x1a\x00")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def printable(text: str) -> str:
+    """Without the control characters that NetCDF attributes and terminals cannot take."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "\ufffd", text)
+
+
+def safe_name(text: str) -> str:
+    """One harmless path component made of `text`; empty when nothing of it is usable."""
+    letters = unicodedata.normalize("NFKD", text)
+    unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return re.sub(r"[^A-Za-z0-9_.-]+", "_", unaccented)[:_LONGEST_NAME].strip("._-")
+
+
+def path_text(path: PurePath | str) -> str:
+    """A delivery path as one line of Unicode, whatever bytes the file system gave."""
+    return re.sub(r"\s", " ", printable(decode(os.fsencode(PurePath(path).as_posix()))))

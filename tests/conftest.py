@@ -1,0 +1,38 @@
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+
+os.environ["DO_NOT_TRACK"] = "1"
+os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
+# The tests must never reach the server, or touch the profile, of whoever runs them.
+os.environ.pop("PREFECT_API_URL", None)
+_PREFECT_HOME = tempfile.TemporaryDirectory(prefix="ashore-prefect-", ignore_cleanup_errors=True)
+os.environ["PREFECT_HOME"] = _PREFECT_HOME.name
+
+_REAL = Path(os.environ.get("ASHORE_REAL_DATA", Path(__file__).parents[2] / "shared" / "real"))
+
+
+@pytest.fixture(scope="session")
+def real():
+    """The folder of real data, which is read in place and is not part of the project."""
+    if not _REAL.is_dir():
+        pytest.skip("no real data: set ASHORE_REAL_DATA")
+    return _REAL.resolve()
+
+
+@pytest.fixture(scope="session")
+def prefect_url(tmp_path_factory):
+    from tests.support.servers import prefect_server
+
+    with prefect_server(tmp_path_factory.mktemp("prefect")) as url:
+        yield url
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One pytest process takes all tests that need the Prefect server, so that it starts once."""
+    for item in items:
+        if "prefect_url" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("prefect"))

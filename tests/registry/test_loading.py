@@ -1,0 +1,36 @@
+import pytest
+
+from ashore import AshoreError
+from ashore.instruments import read_registry
+from tests.support.commands import deliver
+
+ENTRY = 'id = "ctd"\ninstrument = "sbe911"\n'
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (ENTRY + 'cruse = "A"', r"a\.toml: unknown key 'cruse'. The nearest valid key is 'cruise'"),
+        (ENTRY + "[oxygen]\nhysterisis = true", r"'oxygen.hysterisis'.* is 'hysteresis'"),
+        ('instrument = "sbe911"', "'id' is missing"),
+        ('id = "a"\nInstrument = "sbe911"', "'instrument' is missing .found 'Instrument'"),
+        ('id = "a"\ninstrument = "sbe912"', "unknown instrument 'sbe912'.*sbe911"),
+        ('id = "../up"\ninstrument = "sbe911"', "id = '../up': use letters"),
+        ("id = ", r"a\.toml: not valid TOML"),
+    ],
+)
+def test_a_fault_is_named_with_its_file(tmp_path, content, message):
+    with pytest.raises(AshoreError, match=message):
+        read_registry(deliver(tmp_path, {"a.toml": content}))
+
+
+def test_two_entries_cannot_share_an_id(tmp_path):
+    with pytest.raises(AshoreError, match=r"b\.toml: has the same id as a\.toml"):
+        read_registry(deliver(tmp_path, {"a.toml": ENTRY, "b.toml": ENTRY}))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_from_a_windows_editor_reads_the_same(tmp_path, encoding):
+    content = 'institution = "Umeå"\r\nlicence = "CC0"\r\n'.encode(encoding)
+    centre = read_registry(deliver(tmp_path, {"Centre.TOML": content})).centre
+    assert (centre.institution, centre.license) == ("Umeå", "CC0")
