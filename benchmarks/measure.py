@@ -39,7 +39,7 @@ def report(
 
 
 def bare_writer(products: Sequence[Path], folder: Path) -> Callable[[], None]:
-    """Writes the same arrays, attributes and compression with netCDF4 alone, and without syncing."""
+    """Writes the same arrays, attributes and compression with netCDF4 alone, unsynced."""
     loaded = [_load(path) for path in products]
 
     def write() -> None:

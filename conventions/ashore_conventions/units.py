@@ -14,6 +14,7 @@ Quantity: TypeAlias = pint.Quantity[Any]
 def _registry() -> Any:
     registry: Any = pint.UnitRegistry()
     registry.define("@alias degree = degrees_north = degrees_east")
+    registry.define("ppb = 1e-9")
     return registry
 
 

@@ -1,0 +1,1 @@
+"""What the product of one float cycle looks like."""
