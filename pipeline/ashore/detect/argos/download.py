@@ -1,0 +1,160 @@
+"""Reading DS and DIAG text. The counts in a pass header are often wrong, and are not used."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from ashore import text
+from ashore.model import Kind, Problem
+from ashore.model.argos import Download, Fix, Reception, Traffic
+
+_HEAD_BYTES = 1 << 16
+_YEARS = range(1978, 2200)
+_TIME = r"\d{4}-\d\d-\d\d +\d\d:\d\d:\d\d"
+_PASS = r" *\d{3,6} +(?P<id>\d{3,9}) +\d{1,5} +\d{1,4} +(?P<satellite>[A-Z][A-Z0-9]?)(?=\s)"
+_BLOCK = r" *(?P<diag_id>\d{3,9}) +DATE *: *(?P<date>\d\d\.\d\d\.\d\d +\d\d:\d\d:\d\d) +LC *:"
+_VALUE_LINES = r"(?:(?!\d{3}| *\d{3,6} +\d{3,9} +\d+ +\d+ +\S)[ 0-9A-F]*+\n)*+"
+_SIGNATURE = re.compile(f"^(?:{_PASS}|{_BLOCK})", re.MULTILINE)
+_ITEM = re.compile(
+    rf" *+(?P<time>{_TIME}) +(?P<repeats>\d{{1,4}})(?P<values>(?: [ 0-9A-F]*+)?\n{_VALUE_LINES})"
+    rf"|{_PASS}(?P<fix>.*)\n"
+    rf"|{_BLOCK}(?P<block>.*\n(?: *\n| *(?:LAT1|NB MES|PASS DUR|CALCUL).*\n)*+)"
+    rf"(?P<sample>{_VALUE_LINES})"
+    r"|(?P<other>.*)\n"
+)
+_DS_FIX = re.compile(rf" +([0-3ABZ]) +({_TIME}) +(-?\d+\.\d+) +(-?\d+\.\d+) +\S")
+_DIAG_FIX = re.compile(r"(?s) *([0-3ABZ])\s.*?LAT1 *: *(\d+\.\d+)([NS]) +LON1 *: *(\d+\.\d+)([EW])")
+_LOST_HEADER = re.compile(r"\d{4,} +\d{4,}|^ ?\S")
+_DAMAGED_RECORD = re.compile(r" *(?:\S?\d|[0-9A-F]{2} )")
+
+
+def read_download(data: bytes) -> Download | None:
+    """None if this is not Argos text. Call it through `RawFile.parsed`."""
+    if not _SIGNATURE.search(_plain(data[:_HEAD_BYTES])):
+        return None
+    reader = _Reader()
+    for item in _ITEM.finditer(_plain(data)):
+        try:
+            reader.take(item)
+        except ValueError:
+            reader.unreadable.append(item.start())
+    return reader.download()
+
+
+def _plain(data: bytes) -> str:
+    """Upper case with LF line ends. Offsets stay those of the file, unless it has wide text."""
+    data = text.narrow(data).rstrip(b"\x1a\x00").upper()
+    data = data.replace(b"\r\n", b" \n").replace(b"\r", b"\n").replace(b"\t", b" ")
+    return data.replace(b"\xa0", b" ").decode("latin-1") + "\n"
+
+
+@dataclass
+class _Reader:
+    platforms: dict[int, Traffic] = field(default_factory=lambda: defaultdict(Traffic))
+    values: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
+    """The text of each reception. It becomes bytes once the platform's number base is known."""
+    unreadable: list[int] = field(default_factory=list)
+    current: tuple[int, str] | None = None
+    """Platform and satellite of the pass being read."""
+    has_passes: bool = False
+
+    def take(self, item: re.Match[str]) -> None:
+        if item["time"]:
+            if self.current is None:
+                raise ValueError("a message outside any pass")
+            time, repeats = _seconds(item["time"]), max(int(item["repeats"]), 1)
+            reception = Reception(time, self.current[1], b"", repeats, item.start())
+            self._add(self.current[0], reception, item["values"])
+        elif item["id"]:
+            self._take_pass(int(item["id"]), item["satellite"], item["fix"])
+        elif item["diag_id"]:
+            self._take_block(int(item["diag_id"]), item)
+        else:
+            # What follows a damaged header must not be credited to the platform before it.
+            if _LOST_HEADER.search(item["other"]):
+                self.current = None
+            if _DAMAGED_RECORD.match(item["other"]):
+                raise ValueError("a damaged line")
+
+    def _take_pass(self, platform: int, satellite: str, rest: str) -> None:
+        self.current, self.has_passes = (platform, satellite), True
+        fixes = self.platforms[platform].fixes
+        if found := _DS_FIX.match(rest):
+            position = _position(float(found[3]), float(found[4]))
+            fixes.append(Fix(_seconds(found[2]), satellite, found[1], *position))
+        elif rest.strip() and "?" not in rest:
+            raise ValueError("a damaged position")
+
+    def _take_block(self, platform: int, item: re.Match[str]) -> None:
+        self.current = None
+        day, month, year = item["date"][:8].split(".")
+        century = 19 if int(year) >= _YEARS[0] % 100 else 20
+        time = _seconds(f"{century}{year}-{month}-{day}{item['date'][8:]}")
+        fixes = self.platforms[platform].fixes
+        if item["sample"].strip():
+            self._add(platform, Reception(time, "", b"", 1, item.start()), item["sample"])
+        if found := _DIAG_FIX.match(item["block"]):
+            north = float(found[2]) * (1 if found[3] == "N" else -1)
+            east = float(found[4]) * (1 if found[5] == "E" else -1)
+            fixes.append(Fix(time, "", found[1], *_position(north, east)))
+        elif "??" not in item["block"]:
+            raise ValueError("a damaged position")
+
+    def _add(self, platform: int, reception: Reception, values: str) -> None:
+        self.platforms[platform].receptions.append(reception)
+        self.values[platform].append(values)
+
+    def download(self) -> Download:
+        for platform, texts in self.values.items():
+            traffic = self.platforms[platform]
+            read = _from_decimal if _is_decimal(texts) else _from_hex
+            traffic.receptions = [
+                Reception(heard.time, heard.satellite, read(values), heard.repeats, heard.offset)
+                for heard, values in zip(traffic.receptions, texts, strict=True)
+            ]
+        problems = []
+        if count := len(self.unreadable):
+            message = (
+                f"skipped {count} Argos line{'s' * (count > 1)} that had damaged text or no pass "
+                "header. Download this period again."
+            )
+            problems.append(Problem(Kind.DAMAGE, message, offset=self.unreadable[0], count=count))
+        name = "Argos DS text" if self.has_passes else "Argos DIAG text"
+        return Download(name, dict(self.platforms), problems)
+
+
+def _seconds(time: str) -> int:
+    instant = datetime.fromisoformat(f"{time[:10]}T{time[-8:]}").replace(tzinfo=UTC)
+    if instant.year not in _YEARS:
+        raise ValueError("not in the life of Argos")
+    return int(instant.timestamp())
+
+
+def _position(latitude: float, longitude: float) -> tuple[float, float]:
+    if abs(latitude) > 90 or not -180 <= longitude <= 360:
+        raise ValueError("not on the globe")
+    return latitude, round(longitude - 360, 6) if longitude >= 180 else longitude
+
+
+def _is_decimal(texts: list[str]) -> bool:
+    """A programme gets hex only by asking. Hex has letters, and never an odd number of digits."""
+    lettered = [bool(re.search("[A-F]", values)) for values in texts]
+    if 2 * sum(lettered) > len(texts):
+        return False
+    widths = {len(value) for values in texts for value in values.split()}
+    return bool(widths - {2})
+
+
+def _from_hex(values: str) -> bytes:
+    try:
+        return bytes.fromhex(values)
+    except ValueError:
+        return b""
+
+
+def _from_decimal(values: str) -> bytes:
+    try:
+        return bytes(map(int, values.split()))
+    except ValueError:
+        return b""
