@@ -17,6 +17,7 @@ from rich.progress import (
 )
 
 if TYPE_CHECKING:
+    from ashore.archive.rehearsal import Rehearsal
     from ashore.archive.summary import Finding, Summary
 
 _HEADINGS = {
@@ -86,6 +87,20 @@ def print_problems(problems: "Sequence[Finding]") -> None:
 def print_summary(summary: "Summary") -> None:
     _print_sections(_summary_sections(summary))
     console().print("\n".join(_totals(summary)))
+
+
+def print_rehearsal(rehearsal: "Rehearsal") -> None:
+    print_problems(rehearsal.problems)
+    out = console()
+    for platform, jobs in groupby(rehearsal.jobs, lambda job: job["platform"]):
+        first, *rest = (job["job"] for job in jobs)
+        out.print(
+            f"{platform}: {first}" + (f" to {rest[-1]} ({len(rest) + 1} jobs)" if rest else "")
+        )
+    out.print(
+        f"Nothing was written. A backfill would store {rehearsal.new_files} new files, run "
+        f"{len(rehearsal.jobs)} jobs and remove at least {len(rehearsal.removed)} products."
+    )
 
 
 def summary_markdown(summary: "Summary") -> str:

@@ -12,7 +12,7 @@ from ashore.archive.store import Archive
 from ashore_flows.display import summary_markdown
 from ashore_flows.intake import backfill_intake, nightly_intake
 from ashore_flows.steps import make_products, refresh_outputs
-from ashore_flows.tasks import PrefectRunner
+from ashore_flows.tasks import DaskRunner, PrefectRunner
 
 
 @flow(name="ashore-nightly", persist_result=False)
@@ -47,7 +47,9 @@ def backfill(
 
 
 def _bring_up_to_date(archive: Archive, workers: int, scheduler: str | None) -> State[None] | None:
-    with PrefectRunner(workers, scheduler, always_in_workers=archive.recovering) as runner:
+    # What killed the last run may be waiting to kill this one, so it gets a process of its own.
+    local = PrefectRunner(workers, always_in_workers=archive.recovering)
+    with DaskRunner(scheduler, archive.update.root) if scheduler else local as runner:
         make_products(archive.update, runner)
         refresh_outputs(archive.update, runner)
     summary = archive.close_run()

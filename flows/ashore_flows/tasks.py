@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from prefect import Task, task
@@ -11,8 +13,9 @@ from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
 from prefect.utilities.annotations import opaque
 
 from ashore.archive.files import RETRY_DELAYS_S, is_transient
-from ashore_flows.dask_cluster import dask_task_runner
+from ashore.errors import AshoreError
 from ashore_flows.runners import Batch, Runner, Submit, follow_parent
+from ashore_flows.server import configured_url
 
 
 def _failed_in_passing(task: Any, run: Any, state: Any) -> bool:
@@ -45,10 +48,6 @@ def _named(template: Task[..., Any], name: str) -> Task[..., Any]:
 
 
 class PrefectRunner(Runner):
-    def __init__(self, workers: int, scheduler: str | None, always_in_workers: bool) -> None:
-        super().__init__(workers, always_in_workers or scheduler is not None)
-        self._scheduler = scheduler
-
     def announce(self, stage: str, action: Callable[[], None]) -> None:
         announce(stage, action)
 
@@ -62,6 +61,21 @@ class PrefectRunner(Runner):
             yield lambda name, batch: runner.submit(_named(_batch, name), {"batch": opaque(batch)})
 
     def _task_runner(self) -> TaskRunner[Any]:
-        if self._scheduler:
-            return dask_task_runner(self._scheduler)
         return ProcessPoolTaskRunner(max_workers=self.workers, initializer=follow_parent)
+
+
+class DaskRunner(PrefectRunner):
+    def __init__(self, address: str, root: Path) -> None:
+        if not find_spec("prefect_dask"):
+            raise AshoreError("--scheduler needs ashore's 'dask' extra: pip install '.[dask]'.")
+        from ashore_flows.dask_cluster import check_cluster
+
+        super().__init__(
+            check_cluster(address, root, configured_url() or ""), always_in_workers=True
+        )
+        self._address = address
+
+    def _task_runner(self) -> TaskRunner[Any]:
+        from prefect_dask.task_runners import DaskTaskRunner
+
+        return DaskTaskRunner(address=self._address)

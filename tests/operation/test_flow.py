@@ -7,7 +7,8 @@ import sys
 
 import xarray as xr
 
-from tests.casts.builders import scans, seasave, xmlcon
+from tests.casts.builders import scans, seasave
+from tests.operation.samples import CAST, PRODUCT
 from tests.support.commands import (
     SAMPLE,
     assert_same_products,
@@ -18,9 +19,6 @@ from tests.support.commands import (
     spawn,
 )
 from tests.support.servers import ask, free_port, wait_for
-
-CAST = {"st1.hex": seasave(scans()), "st1.xmlcon": xmlcon()}
-PRODUCT = "casts/unknown-cruise/st1_scans.nc"
 
 
 def modules_imported_by(*arguments):

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ from ashore.errors import AshoreError
 from ashore_flows.cli import options
 
 if TYPE_CHECKING:
+    from ashore.archive.selection import Selection
     from ashore.archive.store import Archive
     from ashore.archive.summary import Summary
 
@@ -45,13 +47,19 @@ def run(strict: bool, as_json: bool, **parameters: Any) -> None:
 @click.option("--platform", "platforms", multiple=True, help="Only this id or cruise; repeatable.")
 @click.option("--since", type=_DAY, help="Only data from this day on (UTC).")
 @click.option("--until", type=_DAY, help="Only data up to and including this day (UTC).")
+@click.option("--dry-run", is_flag=True, help="Say what would be done, and write nothing.")
 @options.registry
 @options.workers
 @options.scheduler
 @options.strict
 @options.as_json
 def backfill(
-    since: datetime | None, until: datetime | None, strict: bool, as_json: bool, **parameters: Any
+    since: datetime | None,
+    until: datetime | None,
+    dry_run: bool,
+    strict: bool,
+    as_json: bool,
+    **parameters: Any,
 ) -> None:
     """Take in old trees and tar, zip or gzip files, and remake whatever is out of date."""
     from ashore.archive.selection import Selection
@@ -62,6 +70,9 @@ def backfill(
     days = {"since": since.date() if since else None, "until": until.date() if until else None}
     selection = Selection(parameters["platforms"], **days)
     root, sources, registry = (parameters[key] for key in ("archive", "sources", "registry"))
+    if dry_run:
+        _rehearse(root, sources, registry, selection, as_json)
+        return
     with backfill_intake(root, list(sources), registry, selection) as archive:
         summary = _run_flow_if_needed("backfill", parameters | days, archive)
     _finish(summary, as_json, strict)
@@ -90,6 +101,20 @@ def convert(
     _finish(summary, as_json, strict=True)
     if not summary.written:
         raise AshoreError("none of the files holds measurements that ashore reads.")
+
+
+def _rehearse(
+    root: Path, sources: list[Path], registry: Path | None, selection: "Selection", as_json: bool
+) -> None:
+    from ashore.archive.rehearsal import rehearse_backfill
+    from ashore_flows.display import print_json, print_rehearsal, progress_bar
+
+    with progress_bar("read") as advance:
+        rehearsal = rehearse_backfill(root, sources, registry, selection, advance)
+    if as_json:
+        print_json(asdict(rehearsal))
+    else:
+        print_rehearsal(rehearsal)
 
 
 def _run_flow_if_needed(name: str, parameters: dict[str, Any], archive: "Archive") -> "Summary":

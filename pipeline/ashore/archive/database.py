@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +28,17 @@ class Database:
             )
             self._connection.execute("PRAGMA foreign_keys = ON")
             self._migrate()
+
+    @classmethod
+    def copy_of(cls, path: Path) -> "Database":
+        """In memory; empty if there is no such file."""
+        copy = cls(None)
+        copy._path = path
+        if path.exists():
+            with copy._explaining(), closing(sqlite3.connect(path, _BUSY_TIMEOUT_S)) as original:
+                original.backup(copy._connection)
+            copy._migrate()
+        return copy
 
     def close(self) -> None:
         self._connection.close()

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 
 from ashore.archive.catalogue import AMONG, PRODUCT_COLUMNS, Catalogue
 from ashore.archive.entries import JobEntry, Outcome, ProductEntry, Stream
-from ashore.model import Claimed, Detection, Problem, Source
+from ashore.model import Claim, Claimed, Detection, Kind, Problem, Source
 
 _UNSETTLE = "INSERT OR IGNORE INTO unsettled_streams SELECT DISTINCT instrument, stream FROM"
 _MARK_CHANGED = "INSERT OR IGNORE INTO changed_platforms"
@@ -74,16 +74,23 @@ class Ledger(Catalogue):
         database = self.database
         with database.transaction():
             for sha256, found in detections.items():
-                database.rows(f"{_UNSETTLE} claims WHERE sha256 = ?", sha256)
-                database.rows("DELETE FROM claims WHERE sha256 = ?", sha256)
-                database.each(
-                    "INSERT INTO claims VALUES (?, ?, ?, ?)",
-                    [(sha256, c.instrument, c.stream, json.dumps(c.facts)) for c in found.claims],
-                )
-                database.rows(f"{_UNSETTLE} claims WHERE sha256 = ?", sha256)
+                # After our own failure the old claims stand, and the next backfill tries again.
+                failed = any(problem.kind is Kind.FAULT for problem in found.problems)
+                if not failed:
+                    self._replace_claims(sha256, found.claims)
                 sql = "UPDATE sources SET format = ?, software = ? WHERE sha256 = ?"
-                database.rows(sql, str(found.format), software, sha256)
+                database.rows(sql, str(found.format), "" if failed else software, sha256)
                 self.replace_problems(f"detect {sha256}", found.problems)
+
+    def _replace_claims(self, sha256: str, claims: Iterable[Claim]) -> None:
+        database = self.database
+        database.rows(f"{_UNSETTLE} claims WHERE sha256 = ?", sha256)
+        database.rows("DELETE FROM claims WHERE sha256 = ?", sha256)
+        database.each(
+            "INSERT INTO claims VALUES (?, ?, ?, ?)",
+            [(sha256, claim.instrument, claim.stream, json.dumps(claim.facts)) for claim in claims],
+        )
+        database.rows(f"{_UNSETTLE} claims WHERE sha256 = ?", sha256)
 
     def unsettle_everything(self) -> None:
         with self.database.transaction():

@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
+from ashore.archive.index import write_index
 from ashore.archive.update import Update
 
-OUTPUTS: dict[str, Callable[[Update, Sequence[str]], None]] = {}
+OUTPUTS: dict[str, Callable[[Update, Sequence[str]], None]] = {
+    "index": lambda update, _: write_index(update.root, update.ledger.products()),
+}
 """In order. Each is given the changed platforms, and must be safe to run twice."""

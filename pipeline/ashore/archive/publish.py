@@ -3,6 +3,7 @@
 import errno
 import hashlib
 import shutil
+import threading
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
@@ -16,6 +17,9 @@ from ashore.archive.entries import ProductEntry
 from ashore.limits import MIB
 from ashore.model import Product
 from ashore_conventions.attributes import VOLATILE
+
+_HDF5 = threading.Lock()
+"""HDF5 is not thread-safe, and a Dask worker may have several threads."""
 
 
 def publish(root: Path, product: Product, known: ProductEntry | None) -> tuple[ProductEntry, bool]:
@@ -54,7 +58,8 @@ def _write(dataset: xr.Dataset, path: Path) -> None:
     # The NetCDF library reports a failure to create any file as a lack of permission.
     path.touch()
     try:
-        dataset.to_netcdf(path, engine="netcdf4")
+        with _HDF5:
+            dataset.to_netcdf(path, engine="netcdf4")
     except (RuntimeError, PermissionError) as error:
         if shutil.disk_usage(path.parent).free < MIB:
             raise OSError(errno.ENOSPC, "No space left on device") from error

@@ -14,11 +14,14 @@ from ashore.archive.ledger import Ledger
 from ashore.archive.lock import locked
 from ashore.archive.planning import registry_digest
 from ashore.archive.raw_store import RawStore
+from ashore.archive.strays import remove_partial_files
 from ashore.archive.summary import Summary, summarise
 from ashore.archive.update import Update
 from ashore.errors import ArchiveError, RegistryError
 from ashore.instruments import read_registry
+from ashore.model import Kind, Problem
 from ashore.registry import Registry
+from ashore.text import path_text
 
 
 @dataclass
@@ -41,6 +44,12 @@ class Archive:
         ):
             raise ArchiveError(f"{top} is the archive itself. Give another folder to read from.")
         Intake(self.update, self.store, unpack, drain).collect(top, advance)
+        refused = [
+            Problem(kind, f"{path}: {reason}")
+            for path, (kind, reason) in self.update.passed_over.items()
+            if kind is Kind.REFUSED
+        ]
+        self.update.ledger.replace_problems(f"intake {path_text(top.absolute())}", refused)
 
     def close_run(self) -> Summary:
         if self.closed is None:
@@ -51,7 +60,7 @@ class Archive:
     def doubt_everything(self) -> None:
         """For a backfill: trust the raw store over the ledger, and this software over any other."""
         update, ledger = self.update, self.update.ledger
-        update.remake_by_other_software = True
+        update.remake_by_other_software = update.look_for_strays = True
         ledger.add_sources(self.store.sources(), update.run)
         ledger.doubt_detections(software.code_digest())
         chosen = [p for p in ledger.products() if update.selection.has_platform(p.platform)]
@@ -73,15 +82,16 @@ def open_archive(root: Path, registry_folder: Path | None, command: str) -> Iter
         registry = given if registry_folder else remembered_registry(ledger)
         run = ledger.begin_run(command)
         if recovering:
-            for partial in root.rglob(f".*{files.PARTIAL_SUFFIX}"):
-                partial.unlink(missing_ok=True)
+            remove_partial_files(root)
         store.create()
+        update = Update(root, ledger, registry, store.locate, run, look_for_strays=recovering)
         with database.transaction():
             if not ledger.setting("registry_digest"):
+                update.look_for_strays = True
                 # A new ledger beside an old raw store must not remake products from tonight alone.
                 ledger.add_sources(store.sources(), run)
             adopt_registry(ledger, registry, registry_folder)
-        yield Archive(store, Update(root, ledger, registry, store.locate, run), recovering)
+        yield Archive(store, update, recovering)
 
 
 def remembered_registry(catalogue: Catalogue) -> Registry:

@@ -11,6 +11,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import IO, Any
@@ -62,16 +63,15 @@ class Unpacker:
                 yield Member(path, io.BufferedReader(stream))
             elif depth == limits.DEEPEST_NESTING:
                 yield Member(path, refusal=f"is packed more than {depth} layers deep.")
-            elif opening.startswith(_ZIP):
-                yield from self._zip(file if depth == 0 else stream, path, depth + 1)
             elif re.match(_TAR, opening):
                 yield from self._tar(io.BufferedReader(stream), path, depth + 1)
             else:
-                opener = next(f for mark, f in _COMPRESSORS.items() if re.match(mark, opening))
-                yield from self.members(opener(stream), _SUFFIXES.sub("", path), depth + 1)
+                unpack = self._zip if opening.startswith(_ZIP) else self._compressed
+                with _rewound(file if depth == 0 else stream) as rewound:
+                    yield from unpack(rewound, path, depth + 1)
         except TooLarge:
             raise
-        except (DataError, *_DAMAGE) as error:
+        except (*_DAMAGE, *_ZIP_DAMAGE) as error:
             yield Member(path, refusal=_damaged(error))
 
     def _tar(self, stream: IO[bytes], path: str, depth: int) -> Iterator[Member]:
@@ -81,15 +81,29 @@ class Unpacker:
                 if not info.isdir():
                     yield from self._member(content, path, info.name, info.size, depth)
 
-    def _zip(self, stream: Any, path: str, depth: int) -> Iterator[Member]:
-        with tempfile.TemporaryFile() as spool:
-            if not stream.seekable():
-                shutil.copyfileobj(stream, spool)
-                stream = spool
-            with zipfile.ZipFile(stream) as packed:
-                for info in packed.infolist():
-                    if not info.filename.endswith("/"):
-                        yield from self._zip_member(packed, info, path, depth)
+    def _compressed(self, file: IO[bytes], path: str, depth: int) -> Iterator[Member]:
+        """The checksum comes last, so all is read once before any member is trusted."""
+        opening = file.read(16)
+        opener = next(opener for mark, opener in _COMPRESSORS.items() if re.match(mark, opening))
+        allowance = self._allowance
+        file.seek(0)
+        try:
+            trial = _Metered(opener(file), self._charge)
+            while trial.read(limits.MIB):
+                pass
+        except DataError as error:
+            # What comes before a cut is sound.
+            if not isinstance(error.__cause__, EOFError):
+                raise
+        self._allowance = allowance
+        file.seek(0)
+        yield from self.members(opener(file), _SUFFIXES.sub("", path), depth)
+
+    def _zip(self, file: IO[bytes], path: str, depth: int) -> Iterator[Member]:
+        with zipfile.ZipFile(file) as packed:
+            for info in packed.infolist():
+                if not info.filename.endswith("/"):
+                    yield from self._zip_member(packed, info, path, depth)
 
     def _zip_member(
         self, packed: zipfile.ZipFile, info: zipfile.ZipInfo, path: str, depth: int
@@ -124,6 +138,17 @@ class Unpacker:
                 f"unpacks to more than {limits.GREATEST_EXPANSION} times its size. "
                 "If it is real data, unpack it first."
             )
+
+
+@contextmanager
+def _rewound(stream: Any) -> Iterator[IO[bytes]]:
+    with ExitStack() as stack:
+        if not stream.seekable():
+            spool = stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(stream, spool)
+            stream = spool
+        stream.seek(0)
+        yield stream
 
 
 def _damaged(error: Exception) -> str:

@@ -11,6 +11,7 @@ from ashore.archive.entries import Outcome, Stream
 from ashore.archive.ledger import Ledger
 from ashore.archive.planning import Planner, pack, pack_stretches
 from ashore.archive.selection import Selection
+from ashore.archive.strays import remove_partial_files, stray_products
 from ashore.model import Detection, Kind, Problem
 from ashore.registry import Registry
 
@@ -28,6 +29,8 @@ class Update:
     run: int
     selection: Selection = field(default_factory=Selection)
     remake_by_other_software: bool = False
+    look_for_strays: bool = False
+    """Whether there may be products that the ledger does not know of."""
     delivered: dict[str, str] = field(default_factory=dict)
     """SHA-256 by delivery path, of every file that this run was shown."""
     passed_over: dict[str, tuple[Kind, str]] = field(default_factory=dict)
@@ -37,6 +40,7 @@ class Update:
     removed: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     """Those of the jobs that ran, and of the run itself."""
+    _crashes: list[Problem] = field(default_factory=list)
     _settling: set[Stream] = field(default_factory=set)
 
     def detection_batches(self, workers: int) -> list[DetectionBatch]:
@@ -73,19 +77,28 @@ class Update:
         """Nothing is recorded as done, so the next run tries again."""
         message = f"the worker that had it died ({type(error).__name__}). The next run tries again."
         if isinstance(batch, DetectionBatch):
-            self.problems += [Problem(Kind.FAULT, message, sha256) for sha256 in batch.files]
+            self._crashes += [Problem(Kind.FAULT, message, sha256) for sha256 in batch.files]
             return
         for stretch in batch.stretches:
             self._settling.discard(stretch.stream)
             job = stretch.steps[0].job
-            self.problems.append(
+            self._crashes.append(
                 Problem(Kind.FAULT, message, job.sources[0].sha256, platform=job.platform)
             )
 
     def settle(self) -> None:
         """Withdrawn products go last, when their successors are in place."""
-        self.ledger.settle(self._settling)
-        for path in self.ledger.withdrawn_products():
+        ledger = self.ledger
+        self.problems += self._crashes
+        ledger.replace_problems("workers", self._crashes)
+        self.removed = ledger.withdrawn_products()
+        all_made = self._settling >= set(ledger.unsettled_streams()) and not ledger.undetected()
+        if self.look_for_strays and all_made and not ledger.problems("kind = ?", Kind.FAULT):
+            self.removed = sorted({*self.removed, *stray_products(self.root, ledger)})
+        for path in self.removed:
             files.remove(self.root, path)
-            self.removed.append(path)
-        self.ledger.forget_withdrawn_products()
+        # A worker that was killed leaves its file beside the one that its successor wrote.
+        remove_partial_files(self.root, {path.rpartition("/")[0] for path in self.written})
+        with ledger.database.transaction():
+            ledger.forget_withdrawn_products()
+            ledger.settle(self._settling)

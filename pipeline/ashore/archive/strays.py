@@ -1,0 +1,39 @@
+"""What a killed run or a lost ledger leaves behind."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import netCDF4
+
+from ashore.archive import files
+from ashore.archive.catalogue import Catalogue
+
+_PRODUCT_FOLDERS = ("casts", "floats", "buoys")
+
+
+def remove_partial_files(root: Path, folders: Iterable[str] = ("**",)) -> None:
+    for folder in folders:
+        for partial in root.glob(f"{folder}/.*{files.PARTIAL_SUFFIX}"):
+            partial.unlink(missing_ok=True)
+
+
+def stray_products(root: Path, catalogue: Catalogue) -> Iterator[str]:
+    """Products that the ledger does not list, although it holds all their raw files.
+
+    Anything else in these folders is somebody's own, or could not be made again.
+    """
+    listed = {product.path for product in catalogue.products()}
+    for top in _PRODUCT_FOLDERS:
+        for file in sorted(root.glob(f"{top}/**/*.nc")):
+            path = file.relative_to(root).as_posix()
+            hashes = set() if path in listed else _sources_of(file)
+            if hashes and len(catalogue.sources(hashes)) == len(hashes):
+                yield path
+
+
+def _sources_of(file: Path) -> set[str]:
+    try:
+        with netCDF4.Dataset(file) as dataset:
+            return {line[:64] for line in str(getattr(dataset, "source_files", "")).splitlines()}
+    except OSError:
+        return set()

@@ -1,0 +1,85 @@
+"""Runs that go wrong in ways that need a process of their own."""
+
+import errno
+import itertools
+import os
+import signal
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import netCDF4
+import xarray as xr
+
+from ashore import AshoreError
+from ashore.archive import database, files
+from ashore.archive.batches import JobBatch
+from tests.support.commands import run
+
+
+def undisturbed(inbox, archive):
+    try:
+        run(Path(inbox), Path(archive))
+    except AshoreError as error:
+        sys.exit(str(error))
+
+
+def killed(inbox, archive, registry, *moments):
+    """One child for each moment, which is killed at that step of its writing.
+
+    After each, every product that a reader can see must open. Prints the children's exit codes.
+    """
+    for moment in map(int, moments):
+        if not (child := os.fork()):
+            _die_at(moment)
+            run(Path(inbox), Path(archive), Path(registry), drain=True)
+            os._exit(0)
+        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+        for product in Path(archive).rglob("*.nc"):
+            with netCDF4.Dataset(product) as dataset:
+                assert dataset.variables, product
+
+
+def _die_at(moment):
+    steps = itertools.count(1)
+
+    def step():
+        if next(steps) == moment:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    def before(owner, name):
+        original = getattr(owner, name)
+        setattr(owner, name, lambda *given, **named: (step(), original(*given, **named))[1])
+
+    before(files, "sync")
+    before(database.Database, "each")
+    before(Path, "unlink")
+    before(xr.backends.NetCDF4DataStore, "close")
+
+
+@dataclass(frozen=True)
+class Fatal(JobBatch):
+    """Kills its worker if it holds the cast called 'poison'."""
+
+    def run(self, announce):
+        if any("poison" in step.job.key for part in self.stretches for step in part.steps):
+            os.kill(os.getpid(), signal.SIGKILL)
+        return super().run(announce)
+
+
+@dataclass
+class Flaky:
+    """A batch that fails at first."""
+
+    code: int = errno.EIO
+    tries: int = 0
+
+    def run(self, announce):
+        self.tries += 1
+        if self.tries == 1:
+            raise OSError(self.code, os.strerror(self.code))
+        return "done"
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]](*sys.argv[2:])
