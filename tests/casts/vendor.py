@@ -30,7 +30,9 @@ def read_cnv(path):
     header, body = data.split(b"*END*")
     header = header.decode("cp1252")
     names = re.findall(r"# name \d+ = ([^:]+):", header)
-    cells = np.frombuffer(re.sub(rb"[\r\n]", b"", body), f"S{_COLUMN_WIDTH}").reshape(
-        -1, len(names)
-    )
+    # Columns can touch, so they are cut by width. The last is sometimes wider.
+    last = _COLUMN_WIDTH * (len(names) - 1)
+    lines = filter(bytes.strip, body.splitlines())
+    table = b"".join(line[:last] + line[last:].strip().rjust(_COLUMN_WIDTH) for line in lines)
+    cells = np.frombuffer(table, f"S{_COLUMN_WIDTH}").reshape(-1, len(names))
     return Cnv(header, dict(zip(names, np.char.strip(cells.T), strict=True)))
