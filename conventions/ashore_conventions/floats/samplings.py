@@ -61,6 +61,9 @@ PHASES = {
     "DESCENT": "descent",
     "DRIFT": "drift",
     "IN_AIR": "in air",
+    "NEAR_SURFACE_DESCENT": "high-resolution samples of the descent",
+    "SPOT": "spot samples of the ascent",
+    "SPOT_DESCENT": "spot samples of the descent",
 }
 """The ascent has the empty name. Profiles run from shallow to deep, the others in time order."""
 
