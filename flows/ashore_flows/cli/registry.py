@@ -1,0 +1,63 @@
+"""`ashore registry`."""
+
+from pathlib import Path
+
+import click
+
+from ashore.errors import RegistryError
+from ashore_flows.cli import options
+
+
+@click.group()
+def registry() -> None:
+    """Write and check registry entries."""
+
+
+@registry.command()
+@click.argument("instrument")
+@click.option("--id", "name", help="The platform's id.")
+@click.option("--registry", "folder", type=options.NEW_FOLDER, help="Save it here, as ID.toml.")
+def new(instrument: str, name: str | None, folder: Path | None) -> None:
+    """Write a commented entry for INSTRUMENT, or for 'centre', with every key."""
+    from ashore.instruments import INSTRUMENTS
+    from ashore.registry import Centre
+    from ashore.registry.template import template
+    from ashore.text import safe_name
+
+    if instrument == "centre":
+        name, content = instrument, template(Centre, {})
+    elif instrument in INSTRUMENTS:
+        name = safe_name(name or "") or f"my-{instrument}"
+        content = template(INSTRUMENTS[instrument].entry, {"id": name, "instrument": instrument})
+    else:
+        choices = ", ".join([*sorted(INSTRUMENTS), "centre"])
+        raise click.UsageError(f"unknown instrument {instrument!r}. Use one of: {choices}.")
+    if folder is None:
+        click.echo(content, nl=False)
+        return
+    path = folder / f"{name}.toml"
+    if path.exists():
+        raise RegistryError(f"{path} exists already. Give another --id.")
+    folder.mkdir(parents=True, exist_ok=True)
+    path.write_text(content, encoding="utf-8")
+    click.echo(f"Wrote {path}. Fill it in, then run: ashore registry check {folder}")
+
+
+@registry.command()
+@click.argument("folder", type=options.FOLDER)
+@options.as_json
+def check(folder: Path, as_json: bool) -> None:
+    """Validate every entry in FOLDER, and list them."""
+    from ashore.instruments import read_registry
+    from ashore_flows.display import print_json
+
+    entries = read_registry(folder).entries
+    if as_json:
+        print_json([{"id": entry.id, "instrument": entry.instrument} for entry in entries])
+        return
+    for entry in entries:
+        click.echo(f"{entry.id}: {entry.instrument}")
+    click.echo(f"{folder} is valid. Platforms: {len(entries)}.")
+
+
+COMMANDS = (registry,)
