@@ -19,8 +19,9 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 def load_registry(folder: Path | None, models: Mapping[str, type[Entry]]) -> Registry:
     """Read every TOML file, and report the faults of all of them at once.
 
-    Validators find the folder in `context["folder"]`. An entry that refers to another file holds
-    that file's content, so that a change to it remakes the platform's products.
+    Validators find the folder in `context["folder"]`, and may cache shared files in that context.
+    An entry that refers to another file holds that file's content,
+    so that a change to it remakes the platform's products.
     """
     if folder is None:
         return Registry()
@@ -29,20 +30,21 @@ def load_registry(folder: Path | None, models: Mapping[str, type[Entry]]) -> Reg
     centre = Centre()
     entries: dict[Path, Entry] = {}
     faults: list[str] = []
+    context = {"folder": folder}
     for path in sorted(folder.iterdir()):
         if path.suffix.lower() != ".toml" or path.name.startswith("."):
             continue
         try:
             keys = _read_toml(path)
             if path.stem.lower() in ("centre", "center"):
-                centre = _validate(Centre, Centre.respell(keys), path)
+                centre = _validate(Centre, Centre.respell(keys), path, context)
             else:
-                entries[path] = _validate(_model_for(keys, path, models), keys, path)
+                entries[path] = _validate(_model_for(keys, path, models), keys, path, context)
         except RegistryError as error:
             faults.append(str(error))
     faults.extend(_clashes(entries))
     if faults:
-        raise RegistryError("\n".join(faults))
+        raise RegistryError("\n".join(dict.fromkeys(faults)))
     return Registry(centre, tuple(sorted(entries.values(), key=lambda entry: entry.id)))
 
 
@@ -67,9 +69,9 @@ def _model_for(keys: dict[str, Any], path: Path, models: Mapping[str, type[Entry
     return models[name]
 
 
-def _validate(model: type[ModelT], keys: dict[str, Any], path: Path) -> ModelT:
+def _validate(model: type[ModelT], keys: dict[str, Any], path: Path, context: object) -> ModelT:
     try:
-        return model.model_validate(keys, context={"folder": path.parent})
+        return model.model_validate(keys, context=context)
     except ValidationError as error:
         lines = (f"{path}: {_explain(model, detail)}" for detail in error.errors())
         raise RegistryError("\n".join(lines)) from None

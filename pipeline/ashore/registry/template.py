@@ -1,0 +1,95 @@
+"""A commented entry with every key, made from the model that validates it."""
+
+import json
+import textwrap
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import BaseModel
+
+_WIDTH = 100
+_EXAMPLES = {"integer": 1, "number": 0.0, "string": "", "boolean": False, "array": []}
+_FORMATTED = {"date-time": "2024-01-31T12:00:00Z", "date": "2024-01-31"}
+_PREAMBLE = (
+    "# To use a key or a table, remove its '#'. A value shown is the default, if there is one.\n"
+)
+
+
+def template(model: type[BaseModel], known: Mapping[str, str]) -> str:
+    schema = model.model_json_schema()
+    return _PREAMBLE + "".join(f"{line}\n" for line in _table(schema, schema, (), known))
+
+
+def _table(
+    table: dict[str, Any], schema: dict[str, Any], path: tuple[str, ...], known: Mapping[str, str]
+) -> Iterator[str]:
+    required = table.get("required", [])
+    keys = {
+        name: _resolved(key, schema)
+        for name, key in table.get("properties", {}).items()
+        if not key.get("readOnly")
+    }
+    for name in sorted(keys, key=lambda name: ("properties" in keys[name], name not in required)):
+        key = keys[name]
+        needed = name in required and name not in known
+        note = ("Needed in this table." if path else "Required: fill this in.") if needed else ""
+        if remark := " ".join(filter(None, [key.get("description", ""), note, _choices(key)])):
+            yield ""
+            yield from textwrap.wrap(remark, _WIDTH, initial_indent="## ", subsequent_indent="## ")
+        if "properties" in key:
+            inner = ".".join((*path, name))
+            yield f"# [[{inner}]]" if key.get("repeated") else f"# [{inner}]"
+            yield from _table(_with_defaults(key), schema, (*path, name), {})
+        else:
+            value = json.dumps(known[name]) if name in known else _example(key)
+            yield f"{'' if name in required and not path else '# '}{name} = {value}"
+
+
+def _resolved(key: dict[str, Any], schema: dict[str, Any]) -> dict[str, Any]:
+    """Through references, optional values and lists of tables."""
+    own = {name: value for name, value in key.items() if name not in ("$ref", "anyOf")}
+    if "anyOf" in key:
+        return _resolved(key["anyOf"][0], schema) | own
+    if "$ref" in key:
+        return _resolved(schema["$defs"][key["$ref"].split("/")[-1]], schema) | own
+    if "properties" in (items := _resolved(key["items"], schema) if "items" in key else {}):
+        return items | own | {"repeated": True}
+    return key
+
+
+def _with_defaults(table: dict[str, Any]) -> dict[str, Any]:
+    """One model may serve several tables, each with defaults of its own."""
+    defaults = table["default"] if isinstance(table.get("default"), dict) else {}
+    return table | {
+        "properties": {
+            name: key | {"default": defaults[name]} if name in defaults else key
+            for name, key in table["properties"].items()
+        }
+    }
+
+
+def _choices(key: dict[str, Any]) -> str:
+    return (
+        f"One of: {', '.join(map(str, key['enum']))}." if 0 < len(key.get("enum", ())) < 12 else ""
+    )
+
+
+def _example(key: dict[str, Any]) -> str:
+    if key.get("default") is not None:
+        return _toml(key["default"])
+    if suggestions := key.get("examples") or key.get("enum"):
+        return _toml(suggestions[0])
+    if key.get("format") in _FORMATTED:
+        return _FORMATTED[key["format"]]
+    if key.get("type") == "integer" and key.get("minimum", 0) > 0:
+        return str(key["minimum"])
+    return _toml(_EXAMPLES.get(key.get("type", ""), {}))
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        pairs = (f"{name} = {_toml(item)}" for name, item in value.items() if item is not None)
+        return f"{{ {', '.join(pairs)} }}".replace("{  }", "{}")
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False)
