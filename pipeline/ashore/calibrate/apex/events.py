@@ -1,0 +1,117 @@
+"""The times of a cycle. They are seconds since 1970 here, and NaN where unknown."""
+
+from math import isnan, nan
+from statistics import median_low
+
+import numpy as np
+
+from ashore.calibrate.apex.transmission import transmission_start
+from ashore.calibrate.apex.words import along
+from ashore.calibrate.times import instants
+from ashore.model import Floats, Kind, Record, Series, Work
+from ashore.model.apex.cycles import Counts
+from ashore_conventions.units import quantity
+
+_MINUTE, _HOUR = 60, 3600
+_SURFACE_DELAY = 10 * _MINUTE
+"""From the end of the ascent to the first message."""
+_CLOCK_TOLERANCE = _HOUR
+"""Real clocks drift by minutes in ten years. One that is further off was set wrongly."""
+_LONGEST_UNHEARD = 24 * _HOUR
+_BY_FLOAT_CLOCK = {"comment": "By the float's clock. Subtract CLOCK_OFFSET for UTC."}
+
+
+def add_times(record: Record, counts: Counts, work: Work) -> None:
+    surfacing = counts.surfacing
+    by_float: dict[str, float] = {}
+    if surfacing.is_prelude:
+        by_argos, offset = _prelude_times(counts)
+        dive = by_argos["TRANSMISSION_END"]
+    else:
+        start = transmission_start(counts)
+        by_float, offset = _float_times(counts, nan if start is None else start, work)
+        by_argos = {} if start is None else _from_start(start)
+        if start is None:
+            by_float |= _from_start(by_float.get("TRANSMISSION_START_FLOAT", nan))
+        dive = by_float.get("TRANSMISSION_END", nan)
+    work.carry["dive"] = None if isnan(dive) else [work.job.details["profile"] + 1, dive]
+    by_argos |= {"FIRST_MESSAGE": surfacing.first_heard, "LAST_MESSAGE": surfacing.last_heard}
+    times = {name: time for name, time in (by_float | by_argos).items() if not isnan(time)}
+    for name, time in times.items():
+        attrs = _BY_FLOAT_CLOCK if name in by_float else {}
+        record[f"TIME_{name}"] = Series((), instants(time), dict(attrs))
+    chosen = next(n for n in ("ASCENT_END", "TRANSMISSION_START", "FIRST_MESSAGE") if n in times)
+    record["TIME"] = Series((), instants(times[chosen]), {"comment": f"Equals TIME_{chosen}."})
+    if not isnan(offset):
+        record["CLOCK_OFFSET"] = Series((), quantity(offset, "s"))
+    if "PRES_DRIFT" in record and "PARK_END" in times:
+        record["TIME_DRIFT"] = _timed(record["PRES_DRIFT"], np.array([times["PARK_END"]]))
+    if counts.marks:
+        marks = record["PRES_FALL"] = along("FALL", counts.marks)
+        hours = np.arange(len(marks.array))
+        record["TIME_FALL"] = _timed(marks, times.get("DESCENT_START", nan) + hours * _HOUR)
+
+
+def _timed(samples: Series, seconds: Floats) -> Series:
+    faults = {"no_time": np.isnan(seconds)} if np.isnan(seconds).any() else {}
+    return Series(samples.dims, instants(seconds), dict(_BY_FLOAT_CLOCK), faults)
+
+
+def _from_start(start: float) -> dict[str, float]:
+    return {"TRANSMISSION_START": start, "ASCENT_END": start - _SURFACE_DELAY}
+
+
+def _prelude_times(counts: Counts) -> tuple[dict[str, float], float]:
+    """Also the clock offset."""
+    start = offset = nan
+    if stamps := counts.stamps.get("prelude_seconds"):
+        start = median_low(time - seconds for time, seconds in stamps)
+    if stamps := counts.stamps.get("clock"):
+        offset = float(median_low(clock - time for time, clock in stamps))
+    if not counts.has_status("prelude_message"):
+        start = nan
+    end = start + _value(counts, "CONFIG_PRELUDE_PERIOD") * _HOUR
+    return {"TRANSMISSION_START": start, "TRANSMISSION_END": end}, offset
+
+
+def _float_times(counts: Counts, start: float, work: Work) -> tuple[dict[str, float], float]:
+    """The events that hang on the end of the down time, and the clock offset."""
+    epoch = _value(counts, "ENG_TIME_DOWN_END")
+    own_start = epoch + _value(counts, "ENG_TELEMETRY_DELAY") * _MINUTE
+    offset, lead = own_start - start, counts.surfacing.first_heard - own_start
+    if abs(offset) > _CLOCK_TOLERANCE or lead < -_CLOCK_TOLERANCE or lead > _LONGEST_UNHEARD:
+        hours = (-lead if isnan(offset) else offset) / _HOUR
+        message = (
+            f"{work.job.key}: the float's clock is {hours:+.1f} h from the satellites', so the "
+            "times that depend on it are left out."
+        )
+        work.report(Kind.NOTICE, message)
+        return {}, offset
+    is_deep = counts.has_status("deep_profile")
+    deep_descent = _value(counts, "CONFIG_DEEP_DESCENT_PERIOD") * _HOUR
+    return {
+        "DESCENT_START": _descent_start(counts, epoch, work),
+        "PARK_END": nan if is_deep is None else epoch - (deep_descent if is_deep else 0),
+        "ASCENT_START": epoch + _value(counts, "ENG_ASCENT_DELAY") * _MINUTE,
+        "TRANSMISSION_START_FLOAT": own_start,
+        "TRANSMISSION_END": epoch + _value(counts, "CONFIG_UP_TIME") * _HOUR,
+    }, offset
+
+
+def _descent_start(counts: Counts, epoch: float, work: Work) -> float:
+    """The end of the transmission before; else a whole down time back, where that is fixed."""
+    profile = work.job.details["profile"]
+    if (dive := work.carry.get("dive")) and dive[0] == profile:
+        return float(dive[1])
+    if (
+        profile > 1
+        and "CONFIG_DEBUG" in counts.fields
+        and "CONFIG_TIME_OF_DAY" not in counts.fields
+    ):
+        return epoch - _value(counts, "CONFIG_DOWN_TIME") * _HOUR
+    return nan
+
+
+def _value(counts: Counts, name: str) -> float:
+    value = counts.sure(name)
+    return nan if value is None else value

@@ -1,0 +1,120 @@
+"""The messages of one surfacing to the counts of each field."""
+
+import numpy as np
+
+from ashore.decode.apex.plausibility import better_firmwares, break_ties, levels_by_pressure
+from ashore.decode.apex.stream import FILL, Stream, body_size, count_in, join_bodies
+from ashore.errors import DataError
+from ashore.model import Kind, Work, tally
+from ashore.model.apex.cycles import LOST, Counts, Surfacing, Words
+from ashore.model.apex.fields import BARS, Field, Layout, placed, size_of
+from ashore.model.apex.frames import BODY
+
+_STAMPS = ("block", "prelude_seconds", "clock")
+_LASTING = ("CONFIG_", "ENG_SBE41_SERIAL", "ENG_SBE41_FIRMWARE", "ENG_SBE43_SERIAL")
+"""What the prelude says that holds for every cycle."""
+_LENGTH_SLACK = 2
+"""Levels by which pressure may misjudge the length, since it can waver at the surface."""
+
+
+def decode_surfacing(surfacing: Surfacing, work: Work) -> Counts:
+    counts = Counts(surfacing)
+    if surfacing.is_prelude:
+        _decode_prelude(counts, work)
+    else:
+        _recall_mission(counts, work)
+        _decode_fixed(counts, surfacing.firmware.engineering)
+        _decode_stream(counts, work)
+    return counts
+
+
+def _decode_fixed(counts: Counts, layouts: tuple[Layout, ...]) -> None:
+    for number, layout in enumerate(layouts, 1):
+        if message := counts.surfacing.messages.get(number):
+            counts.fields.update(Stream.of(message, layout).fields(layout))
+            for item, place in placed(layout, BODY):
+                if item.name in _STAMPS and item.name not in counts.stamps:
+                    counts.stamps[item.name] = sorted(
+                        (copy.time, count_in(copy.data[place], item.coding))
+                        for version in message.versions
+                        for copy in version
+                    )
+
+
+def _decode_prelude(counts: Counts, work: Work) -> None:
+    layouts = counts.surfacing.firmware.tests
+    _decode_fixed(counts, layouts)
+    counts.block_length = len(layouts)
+    if unknown := [number for number in counts.surfacing.messages if number > len(layouts)]:
+        message = f"{work.job.key}: skipped test {tally(unknown, 'message')}, of unknown layout."
+        work.report(Kind.NOTICE, message, count=len(unknown))
+    work.carry["mission"] = {
+        name: int(words.codes)
+        for name, words in counts.fields.items()
+        if name.startswith(_LASTING) and counts.sure(name) is not None
+    }
+
+
+def _recall_mission(counts: Counts, work: Work) -> None:
+    mission = work.carry.get("mission", {})
+    for layout in counts.surfacing.firmware.tests:
+        for item in layout:
+            if item.name in mission:
+                code = np.array(mission[item.name])
+                counts.fields[item.name] = Words(item.coding, code, np.array(0))
+
+
+def _decode_stream(counts: Counts, work: Work) -> None:
+    messages, firmware = counts.surfacing.messages, counts.surfacing.firmware
+    if better := better_firmwares(messages, firmware):
+        raise DataError(
+            f"{work.job.key} is no profile in firmware {work.job.details['firmware']}, but would "
+            f"be in {', '.join(better)}. Correct the firmware in the registry."
+        )
+    stated = counts.sure("ENG_PROFILE_LENGTH")
+    break_ties(messages, firmware, None if stated is None else int(stated))
+    stream = join_bodies(messages, firmware)
+    counts.fields.update(stream.fields(firmware.head))
+    levels = _count_levels(counts, stream, work)
+    if levels:
+        counts.profile = stream.rows(firmware.level, size_of(firmware.head), levels)
+    if counts.has_whole_length:
+        _decode_tail(counts, stream, firmware.profile_end(levels))
+
+
+def _count_levels(counts: Counts, stream: Stream, work: Work) -> int:
+    stated = counts.sure("ENG_PROFILE_LENGTH")
+    if stated is not None and counts.surfacing.messages[1].agreeing > 1:
+        return int(stated)
+    seen, is_whole = levels_by_pressure(stream, counts.surfacing.firmware)
+    if stated is None:
+        counts.has_whole_length = is_whole
+        return seen
+    if is_whole and abs(seen - stated) > _LENGTH_SLACK:
+        message = (
+            f"{work.job.key}: the only copy of message 1 counts {stated:.0f} levels, but the "
+            f"profile has {seen}. Its engineering values may be corrupt too."
+        )
+        work.report(Kind.DAMAGE, message)
+        return seen
+    return int(stated)
+
+
+def _decode_tail(counts: Counts, stream: Stream, start: int) -> None:
+    """Auxiliary data fill the last message. In some firmwares they go on into one more."""
+    messages, firmware = counts.surfacing.messages, counts.surfacing.firmware
+    size = body_size(messages, firmware)
+    in_stream = -(-start // size)
+    in_stream += firmware.first_of_stream + in_stream in messages
+    counts.block_length = firmware.first_of_stream - 1 + in_stream
+    tail = stream.part(start, in_stream * size - start)
+    if (tail.data == FILL).all():
+        return
+    counts.fields.update(tail.fields(firmware.tail))
+    marks = counts.sure(firmware.tail[-1].name)
+    room = len(tail) - size_of(firmware.tail)
+    if marks == FILL:
+        del counts.fields[firmware.tail[-1].name]
+    elif marks and room > 0:
+        rows = tail.rows((Field("mark", BARS),), size_of(firmware.tail), min(int(marks), room))
+        counts.marks = None if (rows["mark"].states & LOST).all() else rows["mark"]

@@ -1,0 +1,1 @@
+"""From Argos downloads to the messages of each APEX surfacing."""

@@ -1,0 +1,135 @@
+"""What planning is told of one platform in one file."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from ashore.model.apex.firmwares import FIRMWARES
+from ashore.model.apex.frames import FRAME_SIZES, MESSAGE_NUMBERS, passes_crc
+from ashore.model.argos import Reception, Traffic
+from ashore_conventions.floats.apex import STATUS_BITS
+
+FEWEST_FRAMES = 4
+"""With fewer, a surfacing is a ghost: other platforms whose id was misread."""
+
+_SPELL_GAP_SECONDS = 20 * 60
+_NEXT_MESSAGE_SECONDS = range(20, 256)
+_FEWEST_IN_SEQUENCE = 3
+_REVISION_DATE = re.compile(r"(0[1-9]|1[0-2])([0-2]\d|3[01])[0-2]\d")
+_TEST_STATUS = 0xE0
+
+
+class Header(NamedTuple):
+    """From one copy of data message 1. These bytes are the same in every firmware."""
+
+    time: int
+    satellite: str
+    is_good: bool
+    serial: int
+    profile_id: int
+    has_wrapped: bool
+
+
+class Spell(NamedTuple):
+    """One pass, or passes that overlap. Times stand for counts, so that repeats count once."""
+
+    first: int
+    last: int
+    frames: Sequence[int] = ()
+    """The times of its first few frames."""
+    sure: Sequence[int] = ()
+    """The same, of those that are an APEX's."""
+    headers: Sequence[Header] = ()
+    revision: str | None = None
+    """The firmware, if these are test messages."""
+    cycle_hours: int | None = None
+
+
+def whole_frames(receptions: Sequence[Reception]) -> list[Reception]:
+    """Some programmes list 32 values for a transmitter that sends 31."""
+    return [
+        heard._replace(data=heard.data[:31])
+        if len(heard.data) == 32 and not passes_crc(heard.data) and passes_crc(heard.data[:31])
+        else heard
+        for heard in receptions
+        if len(heard.data) in FRAME_SIZES
+    ]
+
+
+def is_good(frame: bytes) -> bool:
+    return frame[1] in MESSAGE_NUMBERS and passes_crc(frame)
+
+
+def in_sequence(frames: Sequence[Reception]) -> list[Reception]:
+    """Those that follow the message numbered one less. This shows an APEX where no CRC does."""
+    found = [
+        later
+        for earlier, later in pairwise(frames)
+        if later.data[1] == earlier.data[1] + 1
+        and later.data[1] in MESSAGE_NUMBERS
+        and later.time - earlier.time in _NEXT_MESSAGE_SECONDS
+    ]
+    return found if len(found) >= max(_FEWEST_IN_SEQUENCE, len(frames) / 4) else []
+
+
+def describe(traffic: Traffic) -> dict[str, Any]:
+    frames = whole_frames(traffic.receptions)
+    timed = [frame for frame in frames if frame.satellite]
+    return {
+        "spells": [_summarise(spell) for spell in _spells(timed)],
+        "fixes": [fix.time for fix in traffic.fixes],
+        "is_apex": any(is_good(frame.data) for frame in frames),
+    }
+
+
+def spells_in(facts: Mapping[str, Any]) -> Iterator[Spell]:
+    """A fix is a spell without frames."""
+    for values in facts["spells"]:
+        spell = Spell(*values)
+        yield spell._replace(headers=[Header(*header) for header in spell.headers])
+    yield from (Spell(time, time) for time in facts["fixes"])
+
+
+def _spells(frames: Sequence[Reception]) -> list[list[Reception]]:
+    spells: list[list[Reception]] = []
+    for frame in frames:
+        if not spells or frame.time - spells[-1][-1].time > _SPELL_GAP_SECONDS:
+            spells.append([])
+        spells[-1].append(frame)
+    return spells
+
+
+def _summarise(frames: list[Reception]) -> Spell:
+    good = [frame for frame in frames if is_good(frame.data)]
+    sure = good or in_sequence(frames)
+    spell = Spell(frames[0].time, frames[-1].time, _first_times(frames), _first_times(sure))
+    tests = [frame.data for frame in good if _is_test(frame.data)]
+    if 2 * len(tests) <= len(good):
+        return spell._replace(headers=[_header(frame) for frame in frames if frame.data[1] == 1])
+    revisions = Counter(test[3:6].hex() for test in tests)
+    revision = max(sorted(revisions), key=revisions.__getitem__)
+    # A serial number and profile id can look like a date. The clock in data message 2 cannot.
+    if revision not in FIRMWARES and all(test[1] == 1 for test in tests):
+        return spell._replace(sure=[])
+    hours = Counter(test[17] + int.from_bytes(test[18:20]) for test in tests if test[1] == 1)
+    usual = max(sorted(hours), key=hours.__getitem__, default=None)
+    return spell._replace(revision=revision, cycle_hours=usual)
+
+
+def _first_times(frames: Sequence[Reception]) -> list[int]:
+    return sorted({frame.time for frame in frames})[:FEWEST_FRAMES]
+
+
+def _is_test(frame: bytes) -> bool:
+    if frame[1] > 3 or not _REVISION_DATE.fullmatch(frame[3:6].hex()):
+        return False
+    return frame[1] != 1 or bool(frame[11] & _TEST_STATUS)
+
+
+def _header(copy: Reception) -> Header:
+    frame = copy.data
+    serial, status = int.from_bytes(frame[3:5]), int.from_bytes(frame[7:9])
+    has_wrapped = bool(status & STATUS_BITS["profile_id_overflow"])
+    return Header(copy.time, copy.satellite, passes_crc(frame), serial, frame[5], has_wrapped)

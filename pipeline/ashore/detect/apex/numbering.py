@@ -1,0 +1,128 @@
+"""Counting a float's profiles from its 8-bit counter, and from dates where that is not heard."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median_low
+
+from ashore.detect.apex.surfacings import Identity
+
+_WRAP = 256
+_SHORTEST_CYCLE_SECONDS = 3 * 3600
+_DATE_TOLERANCE = 0.3
+"""In cycles: how far from its due time a surfacing may be, and still be numbered by it."""
+_FIRST_PROFILE_SECONDS = 2 * 86400
+"""The first profile comes about a day after the prelude, however long the later cycles are."""
+
+
+@dataclass
+class Sighting:
+    time: int
+    identity: Identity | None
+    number: int | None = None
+    is_dated: bool = False
+    """Whether the number comes from the date."""
+    is_wrap_assumed: bool = False
+    """Whether nothing showed how often the counter had wrapped."""
+
+
+def number_profiles(
+    sightings: Sequence[Sighting], launch: float | None, nominal_period: float | None
+) -> None:
+    """Sets the numbers that can be known. In time order they never decrease."""
+    counted = [(s, s.identity) for s in sightings if s.identity]
+    period = _period(counted, nominal_period)
+    _follow_counter(_trusted(counted, period), launch, period)
+    if sightings and launch is not None and not any(s.number is not None for s in sightings):
+        limit = min(_FIRST_PROFILE_SECONDS, (period or 0) / 2)
+        if sightings[0].time - launch < limit:
+            sightings[0].number, sightings[0].is_dated = 1, True
+    known = [(s.time, s.number) for s in sightings if s.number is not None]
+    for sighting in sightings:
+        if known and sighting.number is None:
+            _place_between(sighting, known, period)
+
+
+def _period(counted: list[tuple[Sighting, Identity]], nominal: float | None) -> float | None:
+    """What the float does, where enough cycles show it; else what it was set to do."""
+    periods = [
+        (later.time - earlier.time) / step
+        for (earlier, one), (later, other) in pairwise(counted)
+        if (step := (other.profile_id - one.profile_id) % _WRAP)
+        and later.time - earlier.time >= step * _SHORTEST_CYCLE_SECONDS
+    ]
+    return median_low(periods) if len(periods) >= (3 if nominal else 1) else nominal
+
+
+def _trusted(
+    counted: list[tuple[Sighting, Identity]], period: float | None
+) -> list[tuple[Sighting, Identity]]:
+    """A lone copy may be corrupt, so it needs a neighbour whose counter and date agree with it."""
+    agreeing = set()
+    for position, ((earlier, one), (later, other)) in enumerate(pairwise(counted)):
+        step = (other.profile_id - one.profile_id) % _WRAP
+        if period and abs((later.time - earlier.time) / period - step) < _DATE_TOLERANCE:
+            agreeing |= {position, position + 1}
+    trusted = [pair for i, pair in enumerate(counted) if pair[1].is_confirmed or i in agreeing]
+    return trusted or counted
+
+
+def _follow_counter(
+    trusted: list[tuple[Sighting, Identity]], launch: float | None, period: float | None
+) -> None:
+    previous: tuple[int, int] | None = None
+    for sighting, identity in trusted:
+        least = identity.profile_id + _WRAP * identity.has_wrapped
+        if previous:
+            sighting.number = _following(previous, sighting.time, identity, period)
+        elif identity.has_wrapped and launch is not None and period:
+            sighting.number = max(least, _nearest(least, 1 + (sighting.time - launch) / period))
+        else:
+            sighting.number, sighting.is_wrap_assumed = least, identity.has_wrapped
+        if sighting.number is not None:
+            previous = sighting.time, sighting.number
+
+
+def _following(
+    previous: tuple[int, int], time: int, identity: Identity, period: float | None
+) -> int | None:
+    """None if the counter went back, further than a wrap in the time since could explain."""
+    elapsed, last = time - previous[0], previous[1]
+    number = last + (identity.profile_id - last) % _WRAP
+    if identity.has_wrapped:
+        number += _WRAP * (number < _WRAP)
+    elif number < _WRAP:
+        return number
+    if number - last > 2 + 2 * elapsed / (period or _SHORTEST_CYCLE_SECONDS):
+        return number if identity.has_wrapped and last < _WRAP else None
+    return max(number, _nearest(number, last + elapsed / period)) if period else number
+
+
+def _nearest(count: int, expected: float) -> int:
+    return count + _WRAP * round((expected - count) / _WRAP)
+
+
+def _place_between(sighting: Sighting, known: list[tuple[int, int]], period: float | None) -> None:
+    """By the date, else by a lone copy of the counter that keeps the order."""
+    identity = sighting.identity
+    if identity and identity.is_confirmed:
+        return
+    position = bisect_left(known, (sighting.time,))
+    before, after = known[max(position - 1, 0) : position], known[position : position + 1]
+    time, number = min(before + after, key=lambda pair: abs(pair[0] - sighting.time))
+    if before and after:
+        cycles = after[0][1] - before[0][1]
+        period = (after[0][0] - before[0][0]) / cycles if cycles else float("inf")
+    expected = number + (sighting.time - time) / period if period else number
+    candidates = []
+    if period and abs(expected - round(expected)) < _DATE_TOLERANCE:
+        candidates.append(round(expected))
+    if identity:
+        candidates.append(_nearest(identity.profile_id, expected))
+    for candidate in candidates:
+        if (before[0][1] if before else 1) <= candidate <= (after[0][1] if after else candidate):
+            sighting.number = candidate
+            sighting.is_dated = not identity or candidate % _WRAP != identity.profile_id
+            known.insert(position, (sighting.time, candidate))
+            return

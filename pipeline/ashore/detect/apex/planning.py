@@ -1,0 +1,206 @@
+"""One job for each surfacing of a float."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, timedelta
+from typing import TypeVar
+
+from ashore.detect.apex.facts import spells_in
+from ashore.detect.apex.numbering import Sighting, number_profiles
+from ashore.detect.apex.recognise import INSTRUMENT
+from ashore.detect.apex.surfacings import Filed, Group, group_spells, identify
+from ashore.model import Claimed, Job, Kind, Plan, Problem, Source
+from ashore.model.apex.firmwares import FIRMWARES
+from ashore.registry import Registry
+from ashore.registry.apex import ApexEntry
+
+T = TypeVar("T")
+
+_LAUNCH_SLACK_SECONDS = 86400
+"""A launch date is often known only to the day."""
+_DATES_NAMED = 3
+
+
+def plan_float(stream: str, claims: Sequence[Claimed], registry: Registry) -> Plan:
+    entry = registry.find(ApexEntry, ("argos", int(stream)))
+    planner = _Planner(int(stream), entry.id if entry else f"argos-{stream}", entry)
+    groups, strays = group_spells(
+        Filed(spell, claim.source) for claim in claims for spell in spells_in(claim.facts)
+    )
+    if groups or entry or any(claim.facts["is_apex"] for claim in claims):
+        planner.report_strays(strays)
+        planner.add_jobs(groups)
+    return planner.plan
+
+
+@dataclass
+class _Planner:
+    argos_id: int
+    platform: str
+    entry: ApexEntry | None
+    plan: Plan = field(default_factory=Plan)
+
+    @property
+    def launch(self) -> float | None:
+        launch = self.entry.launch_date if self.entry else None
+        return launch.replace(tzinfo=UTC).timestamp() if launch else None
+
+    def report_strays(self, strays: list[Filed]) -> None:
+        if ghosts := [filed for filed in strays if filed.spell.frames]:
+            what = "too few to be a surfacing, so probably another platform's. They make no product"
+            self._report(Kind.NOTICE, "messages heard on {} are " + what, ghosts)
+        elif strays:
+            what = "positions of {} have no messages. They wait for the DS file of that period"
+            self._report(Kind.WAITING, what, strays)
+
+    def add_jobs(self, groups: list[Group]) -> None:
+        profiles = self._of_this_float([group for group in groups if not group.is_test])
+        prelude = self._prelude([group for group in groups if group.is_test], profiles)
+        if not profiles and not prelude:
+            return
+        firmware = self._firmware(prelude, groups)
+        if firmware is None:
+            return
+        if prelude:
+            self._add_job(0, [prelude], firmware)
+        for number, parts in self._numbered(profiles, prelude).items():
+            self._add_job(number, parts, firmware)
+
+    def _of_this_float(self, groups: list[Group]) -> list[Group]:
+        """An Argos id is used on the bench before launch, and passes on to other floats."""
+        if (launch := self.launch) is not None:
+            early = [group for group in groups if group.end < launch - _LAUNCH_SLACK_SECONDS]
+            what = "surfacings of {} come before the registry's launch_date, and make no product"
+            self._report(Kind.NOTICE, what, _heads(early))
+            groups = [group for group in groups if group not in early]
+        serials = {
+            group: identity.serial
+            for group in groups
+            if (identity := identify(group.spells)) and identity.is_confirmed
+        }
+        own = _commonest(serials.values())
+        foreign = {group: serial for group, serial in serials.items() if serial != own}
+        what = (
+            f"surfacings of {{}} are from controller {_commonest(foreign.values())}, not {own}, and "
+            "make no product. If this Argos id was reused, give the later float's launch_date"
+        )
+        self._report(Kind.REFUSED, what, _heads(foreign))
+        return [group for group in groups if group not in foreign]
+
+    def _prelude(self, tests: list[Group], profiles: list[Group]) -> Group | None:
+        """The last tests before the first profile: earlier ones may be of another mission."""
+        before = [group for group in tests if not profiles or group.start < profiles[0].start]
+        prelude = before[-1] if before else None
+        what = "test messages of {} are not the prelude of this mission, and make no product"
+        self._report(Kind.NOTICE, what, _heads(group for group in tests if group is not prelude))
+        return prelude
+
+    def _firmware(self, prelude: Group | None, groups: list[Group]) -> str | None:
+        """The float's own word comes first, since published labels can be wrong."""
+        tests = [prelude] if prelude else [group for group in groups if group.is_test]
+        sent = _commonest(s.revision for group in tests for s in group.spells if s.revision)
+        registered = self.entry.firmware if self.entry else None
+        firmware = next((name for name in (sent, registered) if name in FIRMWARES), None)
+        if firmware is None:
+            self._report(Kind.WAITING, self._ask_for_firmware(sent or registered), _heads(groups))
+        elif sent and registered and sent != registered:
+            what = (
+                f"test messages of {{}} give firmware {sent} and the registry {registered}. "
+                f"The data are read as {firmware}"
+            )
+            self._report(Kind.NOTICE, what, _heads(tests))
+        return firmware
+
+    def _ask_for_firmware(self, unknown: str | None) -> str:
+        why = (
+            f"firmware {unknown} is not known" if unknown else "no test message gives the firmware"
+        )
+        keys = 'firmware = "MMDDYY"'
+        if self.entry:
+            where = f"In the registry entry {self.platform}, set"
+        else:
+            where = "Add a registry entry with"
+            identity = f'instrument = "{INSTRUMENT}", argos_id = {self.argos_id}'
+            keys = f'id = "{self.platform}", {identity}, {keys}'
+        return f"data of {{}} wait, as {why}. {where} {keys} (one of {', '.join(FIRMWARES)})"
+
+    def _numbered(self, profiles: list[Group], prelude: Group | None) -> dict[int, list[Group]]:
+        """Parts of one surfacing that a long silence split get one number, and so one job."""
+        hours = self.entry.cycle_hours if self.entry else None
+        if prelude and not hours:
+            hours = _commonest(spell.cycle_hours for spell in prelude.spells if spell.cycle_hours)
+        launch = self.launch or (prelude.start if prelude else None)
+        sightings = {group: Sighting(group.start, identify(group.spells)) for group in profiles}
+        number_profiles(list(sightings.values()), launch, hours * 3600 if hours else None)
+        cycles: dict[int, list[Group]] = defaultdict(list)
+        unheard, contradicted = [], []
+        for group, sighting in sightings.items():
+            if sighting.number is not None and (sighting.number or not prelude):
+                cycles[sighting.number].append(group)
+            else:
+                (contradicted if sighting.identity else unheard).append(group)
+        what = (
+            "surfacings of {} lack message 1, and their dates do not settle their cycle. They "
+            "wait for that message, for other cycles, or for cycle_hours in the registry"
+        )
+        self._report(Kind.WAITING, what, _heads(unheard))
+        what = (
+            "surfacings of {} have a profile counter that went back, and make no product. If the "
+            "mission was restarted, give that day as launch_date in the registry"
+        )
+        self._report(Kind.REFUSED, what, _heads(contradicted))
+        what = (
+            "the profile counter had wrapped before {}, and is taken to have done so once. Give "
+            "launch_date and cycle_hours in the registry to confirm it"
+        )
+        assumed = (group for group, sighting in sightings.items() if sighting.is_wrap_assumed)
+        self._report(Kind.NOTICE, what, _heads(assumed))
+        return cycles
+
+    def _add_job(self, profile: int, parts: list[Group], firmware: str) -> None:
+        filed = [filed for group in parts for filed in group.core + group.fringe]
+        first, last = min(f.spell.first for f in filed), max(f.spell.last for f in filed)
+        cycle = profile + (self.entry.cycle_offset if self.entry else 0)
+        details = {
+            "argos_id": self.argos_id,
+            "firmware": firmware,
+            "is_prelude": parts[0].is_test,
+            "profile": profile,
+            "cycle": cycle,
+            "window": [first, last],
+        }
+        # The profile's time can be hours before the first message.
+        dates = _day(first) - timedelta(days=1), _day(last)
+        sources = _sources(filed)
+        self.plan.jobs.append(
+            Job(f"cycle {cycle}", self.platform, sources, self.entry, details, dates)
+        )
+
+    def _report(self, kind: Kind, pattern: str, concerned: list[Filed]) -> None:
+        """One line for all that are concerned, with their dates in place of the braces."""
+        if not concerned:
+            return
+        days = sorted({str(_day(filed.spell.first)) for filed in concerned})
+        more = len(days) - _DATES_NAMED
+        named = ", ".join(days[:_DATES_NAMED]) + f" and {more} more days" * (more > 0)
+        source = concerned[0].source.sha256
+        message = f"{pattern.format(named)}."
+        self.plan.problems.append(Problem(kind, message, source, None, len(days), self.platform))
+
+
+def _heads(groups: Iterable[Group]) -> list[Filed]:
+    return [group.core[0] for group in groups]
+
+
+def _commonest(values: Iterable[T]) -> T | None:
+    """Of equally common values, the earliest."""
+    return next((value for value, _ in Counter(values).most_common(1)), None)
+
+
+def _sources(filed: Iterable[Filed]) -> tuple[Source, ...]:
+    return tuple(sorted({one.source for one in filed}, key=lambda source: source.sha256))
+
+
+def _day(seconds: int) -> date:
+    return datetime.fromtimestamp(seconds, UTC).date()

@@ -1,0 +1,123 @@
+"""Choosing each message among its copies. Nothing here depends on their order of arrival."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from ashore.detect.apex.bit_vote import rebuild
+from ashore.model.apex.cycles import Message, Recovery
+from ashore.model.apex.fields import Layout, placed
+from ashore.model.apex.frames import BODY, MESSAGE_NUMBERS, passes_crc
+from ashore.model.argos import Reception
+
+_SAME_BODY_BITS = 8
+"""Different messages of a block are dozens of bits apart."""
+
+
+def choose_messages(
+    frames: Sequence[Reception], layout_of: Callable[[int], Layout]
+) -> dict[int, Message]:
+    """By number, for every number heard. `frames` are of one length and in time order."""
+    ballots: dict[int, _Ballot] = {}
+    for frame in frames:
+        number = frame.data[1]
+        if number in MESSAGE_NUMBERS:
+            if number not in ballots:
+                ballots[number] = _Ballot(_steady_bits(layout_of(number), len(frame.data)))
+            ballots[number].add(frame)
+    confirmed = {
+        number: _body(copies[0])
+        for number, ballot in ballots.items()
+        for copies in ballot.versions.values()
+        if len(copies) > 1
+    }
+    for number, ballot in ballots.items():
+        if number not in confirmed:
+            ballot.drop_copies_of(confirmed.values())
+    return {number: ballots[number].decide() for number in sorted(ballots)}
+
+
+def bits_apart(one: bytes, other: bytes) -> int:
+    return (int.from_bytes(one) ^ int.from_bytes(other)).bit_count()
+
+
+def weight(copies: Iterable[Reception]) -> int:
+    return sum(copy.repeats for copy in copies)
+
+
+@dataclass
+class _Ballot:
+    steady: bytes
+    versions: dict[int, list[Reception]] = field(default_factory=lambda: defaultdict(list))
+    """The copies that pass the CRC, by their steady bits."""
+    failed: list[Reception] = field(default_factory=list)
+    received: int = 0
+    passed: int = 0
+
+    def add(self, copy: Reception) -> None:
+        self.received += copy.repeats
+        if passes_crc(copy.data):
+            self.passed += copy.repeats
+            self.versions[self._content(copy)].append(copy)
+        else:
+            self.failed.append(copy)
+
+    def drop_copies_of(self, bodies: Iterable[bytes]) -> None:
+        """The number itself can be corrupt, which files a copy under another message."""
+        others = list(bodies)
+
+        def is_own(copy: Reception) -> bool:
+            return all(bits_apart(_body(copy), body) > _SAME_BODY_BITS for body in others)
+
+        self.versions = {key: copies for key, copies in self.versions.items() if is_own(copies[0])}
+        self.failed = list(filter(is_own, self.failed))
+
+    def decide(self) -> Message:
+        return Message(*self._outcome(), self.received, self.passed)
+
+    def _outcome(self) -> tuple[Recovery, list[list[Reception]]]:
+        if not self.versions:
+            rebuilt = rebuild(self.failed, self.steady)
+            return (Recovery.BIT_VOTE, [rebuilt]) if rebuilt else (Recovery.LOST, [])
+        most = max(map(weight, self.versions.values()))
+        leaders = sorted(key for key, copies in self.versions.items() if weight(copies) == most)
+        if len(leaders) > 1:
+            leaders = self._nearest_to_failed(leaders)
+            recovery = Recovery.TIED if len(leaders) > 1 else Recovery.FAILED_COPIES
+            return recovery, [self.versions[key] for key in leaders]
+        winner = self.versions[leaders[0]]
+        if len(self.versions) > 1:
+            return Recovery.MAJORITY, [winner]
+        if len(winner) == 1 and (rebuilt := self._outvote(winner[0])):
+            return Recovery.BIT_VOTE, [rebuilt]
+        return Recovery.UNANIMOUS if most > 1 else Recovery.SINGLE_COPY, [winner]
+
+    def _nearest_to_failed(self, contents: list[int]) -> list[int]:
+        """A failed copy sides with the content that it is nearest to."""
+        support = dict.fromkeys(contents, 0)
+        for copy in self.failed:
+            heard = self._content(copy)
+            (near, key), (next_near, _), *_ = sorted(((heard ^ c).bit_count(), c) for c in contents)
+            support[key] += near < next_near and near <= 3 * _SAME_BODY_BITS
+        return [key for key in contents if support[key] == max(support.values())]
+
+    def _outvote(self, lone: Reception) -> list[Reception]:
+        """Failed copies that agree on another valid frame expose a lone good copy as corrupt."""
+        rebuilt = rebuild([lone, *self.failed], self.steady) if len(self.failed) > 1 else []
+        return rebuilt if rebuilt and self._content(rebuilt[0]) != self._content(lone) else []
+
+    def _content(self, copy: Reception) -> int:
+        return int.from_bytes(copy.data) & int.from_bytes(self.steady)
+
+
+def _steady_bits(layout: Layout, size: int) -> bytes:
+    steady = bytearray(b"\xff" * size)
+    for item, place in placed(layout, BODY):
+        if item.varies:
+            steady[place] = bytes(item.coding.size)
+            steady[0] = 0
+    return bytes(steady)
+
+
+def _body(copy: Reception) -> bytes:
+    return copy.data[BODY:]

@@ -1,0 +1,143 @@
+"""The simulated float's mission: a prelude, then a profile every five days in the Sargasso Sea."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from ashore.calibrate.apex.oxygen import oxygen_from_frequency
+from ashore.model import Floats
+from ashore.model.apex.firmwares import FIRMWARES
+from ashore.model.instrument import Simulation
+from ashore.registry.apex import Sbe43Coefficients
+from ashore.simulate import ocean
+from ashore.simulate.apex.encoding import frame, pack, stream_frames
+from ashore.simulate.apex.satellites import Broadcast, listen
+from ashore_conventions.floats.apex import STATUS_BITS
+from ashore_conventions.units import magnitude, quantity
+
+_HOUR = 3600
+_ARGOS_ID, _REVISION = 999_001, "071807"
+_FIRMWARE = FIRMWARES[_REVISION]
+_LAUNCH = datetime(2024, 1, 8, 9, tzinfo=UTC)
+_START = int(_LAUNCH.timestamp())
+_UP, _DOWN, _PRELUDE, _FIRST_DOWN, _REPETITION = 18, 102, 6, 12, 44
+_ASCENT_MINUTES = 415
+_CLOCK_OFFSET = 12
+_TARGETS_DBAR = np.r_[2000:1000:-100, 1000:400:-50, 400:200:-20, 200:0:-10, 4].astype(float)
+_SHEET = Sbe43Coefficients(soc=2.6e-4, foffset=-830, a=-3.2e-3, b=1.5e-4, c=-2.4e-6, e=0.036)
+
+# fmt: off
+_SETTINGS = {
+    "firmware": int(_REVISION, 16), "ENG_CONTROLLER_SERIAL": 9001, "ENG_SBE41_SERIAL": 9002,
+    "ENG_SBE41_FIRMWARE": 2.6, "ENG_SBE43_SERIAL": 9003, "ENG_PRES_TRANSMITTING": 0.2,
+    "ENG_VACUUM_SELF_TEST": -5.2, "ENG_AIR_BLADDER_PRESSURE": 122, "ENG_VOLTAGE_PRELUDE": 15.4,
+    "CONFIG_UP_TIME": _UP, "CONFIG_DOWN_TIME": _DOWN, "CONFIG_PRELUDE_PERIOD": _PRELUDE,
+    "CONFIG_PARK_PRESSURE": 1000, "CONFIG_DEEP_PROFILE_PRESSURE": 2000,
+    "CONFIG_DEEP_PROFILE_INTERVAL": 1, "CONFIG_PISTON_PARK": 66, "CONFIG_PISTON_DEEP_PROFILE": 16,
+    "CONFIG_PISTON_FULL_EXTENSION": 227, "CONFIG_PISTON_FULL_RETRACTION": 9,
+    "CONFIG_ASCENT_NUDGE": 10, "CONFIG_INITIAL_NUDGE": 22, "CONFIG_VACUUM_THRESHOLD": -1.6,
+    "CONFIG_ASCENT_TIMEOUT": 9, "CONFIG_AIR_BLADDER_MAXIMUM": 124, "CONFIG_DEBUG": 2,
+    "CONFIG_DEEP_DESCENT_PERIOD": 6, "CONFIG_PARK_DESCENT_PERIOD": 6,
+    "CONFIG_REPETITION_PERIOD": _REPETITION, "CONFIG_TIME_OF_DAY": 0xFFFE,
+    "ENG_VACUUM_PARK_END": -5.7, "ENG_PISTON_SURFACE": 181, "ENG_PISTON_PARK_END": 65,
+    "ENG_PISTON_DEEP_DESCENT": 17, "ENG_SBE41_STATUS": 0, "ENG_PUMP_TIME": 1900,
+    "ENG_CURRENT_PARK_END": 0.02, "ENG_CURRENT_SBE41": 0.19, "ENG_CURRENT_BUOYANCY_PUMP": 0.78,
+    "ENG_CURRENT_AIR_PUMP": 0.3, "ENG_AIR_PUMP_PULSES": 8, "ENG_AIR_PUMP_VOLT_SECONDS": 700,
+    "ENG_TELEMETRY_DELAY": _ASCENT_MINUTES, "ENG_ASCENT_DELAY": 0, "ENG_BALLAST_ADJUSTMENTS": 2,
+    "ENG_DESCENT_MARKS": 6, "marks": [50, 420, 730, 900, 970, 990],
+}
+# fmt: on
+_VOLTAGE_DROPS = {"PARK_END": 0, "SBE41": 0.8, "BUOYANCY_PUMP": 1.7, "AIR_PUMP": 0.4}
+
+_ENTRY = f"""\
+# A simulated APEX float with an oxygen sensor. Its numbers and coefficients are invented.
+id = "simulated-apex"
+instrument = "apex-apf9"
+argos_id = {_ARGOS_ID}
+firmware = "{_REVISION}"
+launch_date = {_LAUNCH:%Y-%m-%dT%H:%M:%SZ}
+launch_latitude = 29.0
+launch_longitude = -55.0
+
+[oxygen]
+""" + "".join(f"{name} = {value!r}\n" for name, value in _SHEET)
+
+
+def simulate_float(simulation: Simulation) -> None:
+    random = np.random.default_rng(simulation.seed)
+    folder = simulation.inbox / "apex"
+    folder.mkdir(parents=True, exist_ok=True)
+    for profile in range((simulation.count or 4) + 1):
+        broadcast = _surfacing(profile, random) if profile else _prelude()
+        if text := listen(broadcast, simulation, random):
+            day = datetime.fromtimestamp(broadcast.start, UTC)
+            (folder / f"simulated_{_ARGOS_ID}_{day:%Y-%m-%d}.txt").write_text(text, newline="\n")
+    simulation.registry.mkdir(parents=True, exist_ok=True)
+    (simulation.registry / "simulated-apex.toml").write_text(_ENTRY)
+
+
+def _position(time: int) -> tuple[float, float]:
+    """A slow circle, so that a long mission stays at sea."""
+    angle = (time - _START) / (90 * 24 * _HOUR)
+    return 29 + 2 * np.sin(angle), -57 + 2 * np.cos(angle)
+
+
+def _prelude() -> Broadcast:
+    def frame_in(slot: int) -> bytes:
+        block, index = divmod(slot, len(_FIRMWARE.tests))
+        values: dict[str, Any] = _SETTINGS | {
+            "block": block + 1,
+            "ENG_STATUS": STATUS_BITS["prelude_message"],
+            "prelude_seconds": slot * _REPETITION,
+            "clock": _START + slot * _REPETITION + _CLOCK_OFFSET,
+        }
+        return frame(index + 1, pack(_FIRMWARE.tests[index], values))
+
+    return Broadcast(_ARGOS_ID, _START, _START + _PRELUDE * _HOUR, _REPETITION, frame_in, _position)
+
+
+def _surfacing(profile: int, random: np.random.Generator) -> Broadcast:
+    down_end = _START + (_PRELUDE + _FIRST_DOWN + (profile - 1) * (_UP + _DOWN)) * _HOUR
+    sensor_drift = 0.3 + 0.002 * profile
+    dbar = _TARGETS_DBAR + random.uniform(-0.4, 0.4, len(_TARGETS_DBAR))
+    park = _water(random.uniform(995, 1005, 1), profile, sensor_drift)
+    volts = 11 + 4.3 * np.exp(-profile / 250)
+    values: dict[str, Any] = {
+        **_SETTINGS,
+        **_water(dbar, profile, sensor_drift),
+        **{f"{name}_DRIFT": value for name, value in park.items()},
+        **{f"ENG_VOLTAGE_{load}": volts - drop for load, drop in _VOLTAGE_DROPS.items()},
+        "ENG_PROFILE_ID": profile,
+        "ENG_PROFILE_LENGTH": len(dbar),
+        "ENG_STATUS": STATUS_BITS["deep_profile"]
+        | STATUS_BITS["profile_id_overflow"] * (profile > 255),
+        "ENG_TIME_DOWN_END": down_end + _CLOCK_OFFSET,
+        "SURFACE_PRESSURE": sensor_drift,
+    }
+    samples = stream_frames(_FIRMWARE, values)
+
+    def frame_in(slot: int) -> bytes:
+        block, index = divmod(slot, 1 + len(samples))
+        if index:
+            return samples[index - 1]
+        changing = {"block": block + 1, "ENG_AIR_BLADDER_PRESSURE": 121 + block % 3}
+        return frame(1, pack(_FIRMWARE.engineering[0], values | changing))
+
+    start, end = down_end + 60 * _ASCENT_MINUTES, down_end + _UP * _HOUR
+    return Broadcast(_ARGOS_ID, start, end, _REPETITION, frame_in, _position)
+
+
+def _water(dbar: Floats, profile: int, sensor_drift: float) -> dict[str, Floats]:
+    """The upper ocean is by turns warmer and cooler, so that no two profiles are alike."""
+    celsius = ocean.temperature(dbar) + 0.5 * np.sin(2.1 * profile) * np.exp(-dbar / 600)
+    salinity = ocean.salinity(dbar) + 0.04 * np.cos(2.1 * profile) * np.exp(-dbar / 600)
+    one_hertz = quantity(np.full(len(dbar), 1 - _SHEET.foffset), "Hz")
+    water = quantity(celsius, "degC"), quantity(salinity, "1"), quantity(dbar, "dbar")
+    per_hertz = magnitude(oxygen_from_frequency(one_hertz, *water, _SHEET), "umol/kg")
+    return {
+        "TEMP": celsius,
+        "PSAL": salinity,
+        "PRES": dbar + sensor_drift,
+        "FREQUENCY_DOXY": ocean.oxygen(dbar) / per_hertz - _SHEET.foffset,
+    }
