@@ -48,13 +48,13 @@ def add_times(record: Record, counts: Counts, work: Work) -> None:
         record["TIME_DRIFT"] = _timed(record["PRES_DRIFT"], np.array([times["PARK_END"]]))
     if counts.marks:
         marks = record["PRES_FALL"] = along("FALL", counts.marks)
-        hours = np.arange(len(marks.array))
-        record["TIME_FALL"] = _timed(marks, times.get("DESCENT_START", nan) + hours * _HOUR)
+        if "DESCENT_START" in times:
+            hours = np.arange(len(marks.array))
+            record["TIME_FALL"] = _timed(marks, times["DESCENT_START"] + hours * _HOUR)
 
 
 def _timed(samples: Series, seconds: Floats) -> Series:
-    faults = {"no_time": np.isnan(seconds)} if np.isnan(seconds).any() else {}
-    return Series(samples.dims, instants(seconds), dict(_BY_FLOAT_CLOCK), faults)
+    return Series(samples.dims, instants(seconds), dict(_BY_FLOAT_CLOCK))
 
 
 def _from_start(start: float) -> dict[str, float]:

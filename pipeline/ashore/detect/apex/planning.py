@@ -82,8 +82,8 @@ class _Planner:
         own = _commonest(serials.values())
         foreign = {group: serial for group, serial in serials.items() if serial != own}
         what = (
-            f"surfacings of {{}} are from controller {_commonest(foreign.values())}, not {own}, and "
-            "make no product. If this Argos id was reused, give the later float's launch_date"
+            f"surfacings of {{}} are from controller {_commonest(foreign.values())}, not {own}, "
+            "and make no product. If this Argos id was reused, give the later float's launch_date"
         )
         self._report(Kind.REFUSED, what, _heads(foreign))
         return [group for group in groups if group not in foreign]
