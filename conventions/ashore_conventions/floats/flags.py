@@ -19,8 +19,49 @@ REPORTED = {
     "no_fix": MISSING,
     "no_time": MISSING,
     "nominal_gains": GOOD,
+    "gains_in_doubt": SUSPECT,
+    "time_aliased": SUSPECT,
 }
 """What the float or the link says of a value, before any test."""
+
+TESTED = {
+    "impossible_date": BAD,
+    "impossible_location": BAD,
+    "on_land": BAD,
+    "impossible_speed": BAD,
+    "questionable_position": SUSPECT,
+    "exclusion_list": SUSPECT,
+    "deepest_pressure": SUSPECT,
+    "unpumped": SUSPECT,
+    "air_water_mix": SUSPECT,
+    "global_range": BAD,
+    "regional_range": BAD,
+    "pressure_reversal": BAD,
+    "spike": BAD,
+    "gradient": BAD,
+    "medd_spike": BAD,
+    "digit_rollover": BAD,
+    "stuck_value": BAD,
+    "density_inversion": BAD,
+    "gross_drift": SUSPECT,
+    "frozen_profile": BAD,
+    "input_flagged": BAD,
+    "unadjusted": SUSPECT,
+    "ph_current": SUSPECT,
+    "nitrate_saturated": SUSPECT,
+    "nitrate_absorbance": SUSPECT,
+    "nitrate_fit": BAD,
+    "bbp_missing_data": SUSPECT,
+    "bbp_high_deep_value": SUSPECT,
+    "bbp_negative": BAD,
+    "bbp_noisy": SUSPECT,
+    "bbp_parking_hook": BAD,
+    "dark_provisional": PROBABLY_GOOD,
+    "dark_far_from_factory": SUSPECT,
+    "quenching_corrected": CHANGED,
+    "quenching_unknown": SUSPECT,
+}
+"""What real-time quality control finds."""
 
 FLAGS = Scheme(
     "Argo reference table 2",
@@ -34,5 +75,5 @@ FLAGS = Scheme(
         BAD: "bad_data",
         MISSING: "missing_value",
     },
-    REPORTED,
+    REPORTED | TESTED,
 )

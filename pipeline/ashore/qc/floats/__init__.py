@@ -1,13 +1,90 @@
-"""Argo flags for float cycles."""
+"""Argo real-time quality control of float cycles, core and biogeochemical."""
+
+import numpy as np
 
 from ashore.model import Record, Work
-from ashore.qc.flagging import start_flags
+from ashore.qc.flagging import raise_flags, start_flags
+from ashore.qc.floats.place import flag_place
+from ashore.qc.floats.ranges import ALWAYS_FLAGGED, is_tested
+from ashore.qc.floats.sequence import flag_levels
+from ashore.qc.floats.sheets import Cycle, Levels
+from ashore.registry.float_thresholds import FloatThresholds
+from ashore.registry.floats import FloatEntry
 from ashore_conventions.floats.flags import FLAGS
+from ashore_conventions.floats.grades import profile_grade
+from ashore_conventions.floats.samplings import SAMPLINGS, SENSORS, Sampling
+
+_DEFAULTS = FloatThresholds()
+_PLATFORM_TEST = 1
 
 
 def flag_cycles(records: list[Record], work: Work) -> list[Record]:
-    for record in records:
-        for name, series in record.series.items():
-            if series.faults or name in ("TIME", "LATITUDE", "LONGITUDE", "PRES", "TEMP", "PSAL"):
-                start_flags(series, FLAGS, tested=False)
+    entry = work.entry(FloatEntry)
+    thresholds, exclusions = (entry.qc, entry.exclusions) if entry else (_DEFAULTS, ())
+    # NaN stands for a skipped level throughout, and damaged values may be of any size.
+    with np.errstate(all="ignore"):
+        for record in records:
+            _flag_cycle(Cycle(record, thresholds, exclusions, work.carry), entry)
     return records
+
+
+def _flag_cycle(cycle: Cycle, entry: FloatEntry | None) -> None:
+    for series in cycle.record.series.values():
+        if series.faults:
+            start_flags(series, FLAGS, tested=False)
+    place = flag_place(cycle, entry.launch_date if entry else None)
+    place.performed.add(_PLATFORM_TEST)
+    if not (entry and entry.wmo):
+        place.failed.add(_PLATFORM_TEST)
+    ctds: dict[str, Levels] = {}
+    for sampling in SAMPLINGS:
+        if levels := _levels(cycle, sampling):
+            levels.performed, levels.failed = set(place.performed), set(place.failed)
+            if sampling.sensor:
+                levels.ctd = ctds.get(sampling.phase) or ctds.get("")
+            else:
+                ctds[sampling.phase] = levels
+            flag_levels(levels)
+            _summarise(levels)
+
+
+def _levels(cycle: Cycle, sampling: Sampling) -> Levels | None:
+    """The sampling's variables with their flags started, if the cycle has any."""
+    record = cycle.record
+    names = {"PRES": sampling.pressure}
+    if sampling == Sampling():
+        names["PRES_ADJUSTED"] = "PRES_ADJUSTED"
+    names |= {parameter: sampling.name(parameter) for parameter in SENSORS[sampling.sensor]}
+    listed = {row.parameter for row in cycle.exclusions}
+    names = {
+        parameter: name
+        for parameter, name in names.items()
+        if name in record
+        and len(record[name].dims) <= 1
+        and (parameter in ALWAYS_FLAGGED or parameter in listed or record[name].faults)
+    }
+    if not names:
+        return None
+    levels = Levels(cycle, record[next(iter(names.values()))].array.size, sampling=sampling)
+    for parameter, name in names.items():
+        start_flags(record[name], FLAGS, is_tested(parameter, cycle.thresholds))
+        levels.add(parameter, name)
+    if "PRES" in levels and "PRES_ADJUSTED" in levels:
+        for cause, where in levels.series["PRES"].faults.items():
+            raise_flags(levels.series["PRES_ADJUSTED"], FLAGS, cause, where)
+    return levels
+
+
+def _summarise(levels: Levels) -> None:
+    levels.sign("PRES")
+    if not levels.is_profile:
+        return
+    # Adjusted variables come last: where they are filled, theirs is the parameter's grade.
+    for parameter in sorted(levels.series, key=lambda name: name.endswith("_ADJUSTED")):
+        if not (grade := profile_grade(levels.levels(parameter))):
+            continue
+        levels.flags(parameter).attrs["profile_grade"] = grade
+        name = parameter.removesuffix("_ADJUSTED")
+        own = name != "PRES" or not levels.sampling.sensor
+        if not levels.sampling.phase and own and name in ALWAYS_FLAGGED:
+            levels.cycle.record.attrs[f"PROFILE_{name}_QC"] = grade

@@ -1,0 +1,112 @@
+"""Test 63: CHLA_ADJUSTED, with the dark count seen at depth and without daylight quenching."""
+
+from copy import deepcopy
+
+import numpy as np
+
+from ashore.model import Floats, Series
+from ashore.qc.floats.density import potential_density
+from ashore.qc.floats.medians import running_median
+from ashore.qc.floats.ranges import flag_outside
+from ashore.qc.floats.sheets import Levels
+from ashore.qc.floats.sun import sun_elevation
+from ashore_conventions.flags import SUSPECT
+from ashore_conventions.floats.cycle import CYCLE
+from ashore_conventions.units import Quantity, quantity
+
+_NAME = "CHLA_ADJUSTED"
+_DARK_ESTIMATES = 5
+_DARK_BELOW_DBAR = 5
+_MIXED_LAYER_FROM_DBAR = 10
+_QUENCHED_SHARE_OF_MIXED_LAYER = 0.9
+
+
+def chlorophyll(levels: Levels) -> None:
+    if "CHLA" not in levels:
+        return
+    calibration = levels.series["CHLA"].attrs
+    if not levels.sampling.phase and calibration.get("scale_per_count"):
+        _adjust(levels, float(calibration["dark_count"]), float(calibration["scale_per_count"]))
+    levels.flag("CHLA", "unadjusted", True)
+
+
+def _adjust(levels: Levels, factory_dark: float, scale: float) -> None:
+    raw = levels.series["CHLA"]
+    counts = levels.numbers["CHLA"] / scale + factory_dark
+    estimates = _dark_estimates(levels, counts)
+    dark = float(np.median(estimates)) if estimates else factory_dark
+    adjusted = (counts - dark) * scale / levels.cycle.thresholds.chla_slope
+    attrs = {"dark_count": dark, "dark_estimates": np.int32(len(estimates))}
+    series = Series(raw.dims, _chlorophyll(adjusted), attrs, flags=deepcopy(raw.flags))
+    levels.cycle.record[_NAME] = series
+    levels.add(_NAME, _NAME)
+    levels.threshold("chla_slope", _NAME)
+    levels.threshold("chla_dark_pressure", _NAME)
+    if len(estimates) < _DARK_ESTIMATES:
+        levels.flag(_NAME, "dark_provisional", True)
+    else:
+        allowed = levels.threshold("chla_dark_change", _NAME) * abs(factory_dark)
+        levels.flag(_NAME, "dark_far_from_factory", abs(dark - factory_dark) > allowed)
+    flag_outside(levels, _NAME, "chla_adjusted_range")
+    _correct_quenching(levels)
+    series.values = _chlorophyll(levels.numbers[_NAME])
+
+
+def _chlorophyll(values: Floats) -> Quantity:
+    return quantity(values, CYCLE[_NAME].units or "1")
+
+
+def _dark_estimates(levels: Levels, counts: Floats) -> list[float]:
+    """The first five of this float. Only good values, down to great depth, give one."""
+    estimates: list[float] = levels.cycle.carry.get("chla_darks", [])
+    pressure = levels.values("PRES")
+    good = (levels.levels("CHLA") < SUSPECT) & (pressure > _DARK_BELOW_DBAR)
+    deep = (pressure[good] > levels.cycle.thresholds.chla_dark_pressure).any()
+    if deep and len(estimates) < _DARK_ESTIMATES:
+        darkest = round(float(running_median(counts[good], 5).min()), 3)
+        estimates = levels.cycle.carry["chla_darks"] = [*estimates, darkest]
+    return estimates
+
+
+def _correct_quenching(levels: Levels) -> None:
+    """Sunlight dims fluorescence, so the mixed layer's maximum is carried to the surface."""
+    cycle = levels.cycle
+    elevation = np.nan
+    if np.isfinite([cycle.seconds, cycle.latitude, cycle.longitude]).all():
+        elevation = sun_elevation(cycle.seconds, cycle.latitude, cycle.longitude)
+        levels.series[_NAME].attrs["sun_elevation_degrees"] = round(elevation, 2)
+    if elevation <= 0:
+        return
+    mixed_layer = _mixed_layer_pressure(levels)
+    if np.isnan(elevation + mixed_layer):
+        levels.flag(_NAME, "quenching_unknown", True)
+        return
+    levels.series[_NAME].attrs["mixed_layer_dbar"] = mixed_layer
+    pressure, values = levels.values("PRES"), levels.profile(_NAME)
+    present = ~np.isnan(values)
+    upper = np.flatnonzero(present & (pressure <= _QUENCHED_SHARE_OF_MIXED_LAYER * mixed_layer))
+    if not len(upper):
+        return
+    spacing = np.median(np.abs(np.diff(pressure[upper]))) if len(upper) > 1 else np.inf
+    smooth = running_median(values, 11 if spacing <= 1 else 7 if spacing < 3 else 5)
+    peak = upper[np.argmax(smooth[upper])]
+    quenched = present & (pressure <= pressure[peak])
+    levels.numbers[_NAME] = np.where(quenched, smooth[peak], levels.numbers[_NAME])
+    levels.flag(_NAME, "quenching_corrected", quenched)
+
+
+def _mixed_layer_pressure(levels: Levels) -> float:
+    """The first level that is denser, by the threshold, than the water at 10 dbar."""
+    excess = levels.threshold("mixed_layer_density", _NAME)
+    if not levels.ctd:
+        return np.nan
+    density = potential_density(levels.ctd)
+    pressure = levels.ctd.values("PRES")
+    known = np.flatnonzero(~np.isnan(density))
+    known = known[np.argsort(pressure[known], kind="stable")]
+    pressure, density = pressure[known], density[known]
+    if not len(known) or pressure[0] > 2 * _MIXED_LAYER_FROM_DBAR:
+        return np.nan
+    reference = np.interp(_MIXED_LAYER_FROM_DBAR, pressure, density)
+    below = pressure[(pressure > _MIXED_LAYER_FROM_DBAR) & (density > reference + excess)]
+    return float(below[0]) if len(below) else np.nan

@@ -1,0 +1,67 @@
+"""The tests of one sampling, in Argo's order, and how flags then pass between its variables."""
+
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from ashore.qc.floats import chemistry, history, radiometry, ranges, shape
+from ashore.qc.floats.backscatter import backscatter
+from ashore.qc.floats.chlorophyll import chlorophyll
+from ashore.qc.floats.medd import medd
+from ashore.qc.floats.sheets import FULL_PROFILES, NEAR_SURFACE, PROFILES, Levels
+from ashore_conventions.flags import BAD, SUSPECT
+from ashore_conventions.floats.samplings import PHASES, SENSORS
+
+_ASCENT = ("",)
+_CTD = ("",)
+
+
+class Step(NamedTuple):
+    test: int
+    run: Callable[[Levels], None]
+    phases: Collection[str] = PHASES
+    sensors: Collection[str] = SENSORS
+
+
+_STEPS = (
+    Step(15, ranges.exclusion_list),
+    Step(19, ranges.deepest_pressure, PROFILES),
+    Step(21, ranges.unpumped),
+    Step(22, ranges.air_water_mix, NEAR_SURFACE),
+    Step(6, ranges.global_range),
+    Step(7, ranges.regional_range),
+    Step(8, shape.pressure_increasing, PROFILES),
+    Step(9, shape.spike, PROFILES),
+    Step(11, shape.gradient, PROFILES),
+    Step(25, medd, PROFILES, _CTD),
+    Step(12, shape.digit_rollover, PROFILES),
+    Step(13, shape.stuck_value, FULL_PROFILES),
+    Step(14, shape.density_inversion, FULL_PROFILES, _CTD),
+    Step(16, history.gross_drift, _ASCENT, _CTD),
+    Step(18, history.frozen_profile, _ASCENT, _CTD),
+    Step(56, chemistry.ph),
+    Step(57, chemistry.oxygen),
+    Step(59, chemistry.nitrate),
+    Step(60, radiometry.par),
+    Step(61, radiometry.irradiance),
+    Step(62, backscatter),
+    Step(63, chlorophyll),
+)
+
+
+def flag_levels(levels: Levels) -> None:
+    phase, sensor = levels.sampling.phase, levels.sampling.sensor
+    for step in _STEPS:
+        if phase in step.phases and sensor in step.sensors and levels.begin(step.test):
+            step.run(levels)
+    _propagate(levels)
+    if not phase and not sensor and levels.begin(16):
+        history.remember_good_profile(levels)
+
+
+def _propagate(levels: Levels) -> None:
+    """A value is bad without a usable pressure, and salinity is no better than its temperature."""
+    if levels.is_profile or (levels.sampling.phase == "DRIFT" and "PRES" in levels):
+        for parameter in levels.measured:
+            levels.inherit(parameter, ~levels.usable("PRES"), BAD)
+    for flag in (BAD, SUSPECT):
+        levels.inherit("PSAL", levels.levels("TEMP") == flag, flag)
