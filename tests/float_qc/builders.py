@@ -45,7 +45,7 @@ def cycle(**variables):
 
 
 def fixes(*rows):
-    """From (minutes after MIDNIGHT, kilometres north of 30 N, class). The first is the profile's."""
+    """From (minutes after MIDNIGHT, kilometres north of 30 N, class)."""
     minutes, kilometres, classes = zip(*rows, strict=True)
     latitude = 30 + np.array(kilometres) / 111.195
     times = MIDNIGHT + np.array(minutes, "timedelta64[m]")

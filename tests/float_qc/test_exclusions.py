@@ -103,6 +103,7 @@ def test_the_list_may_keep_its_own_name_and_name_a_float_by_id(tmp_path, name):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
+        ("", "exclusions.csv: has no line of headings"),
         (ROW, "exclusions.csv: has no line of headings"),
         (HEADER.replace("END_DATE", "STOP") + ROW, "has no column for the end"),
         (HEADER + ROW.replace("20240313", "01/02/2024"), "line 2: .* 2024-01-02 or 2024-02-01"),

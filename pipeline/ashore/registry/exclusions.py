@@ -4,7 +4,6 @@ import csv
 import difflib
 import io
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -89,8 +88,6 @@ def _rows(path: Path) -> Iterator[Row]:
     except OSError as error:
         raise ValueError(f"{path.name}: {error.strerror}") from error
     lines = ["" if line.lstrip(' "').startswith("#") else line for line in content.split("\n")]
-    if not "".join(lines).strip():
-        return
     header, delimiter, columns = _header(lines, path.name)
     body = io.StringIO("\n".join(line.rstrip() for line in lines[header + 1 :]))
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
@@ -107,7 +104,7 @@ def _rows(path: Path) -> Iterator[Row]:
         raise ValueError(f"{path.name}, line {first}: not CSV: {error}") from error
 
 
-def _header(lines: list[str], name: str) -> tuple[int, str, list[str | None]]:
+def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
     """The line of headings, which a title may precede; its delimiter; and what each column is."""
     for number, line in enumerate(lines[:50]):
         for delimiter in ",;\t|":
@@ -122,13 +119,13 @@ def _header(lines: list[str], name: str) -> tuple[int, str, list[str | None]]:
     raise ValueError(f"{name}: has no line of headings. Save it as CSV, beginning with {_FORM}")
 
 
-def _column(heading: str) -> str | None:
-    return _COLUMN_OF.get(re.sub(r"[^a-z]", "", heading.lower()))
+def _column(heading: str) -> str:
+    return _COLUMN_OF.get(re.sub(r"[^a-z]", "", heading.lower()), "")
 
 
 def _plain(cell: str) -> str:
     """Without the marks that keep a number as text in a spreadsheet, and without odd spaces."""
-    cell = re.sub(r"[\u200b\ufeff]", "", unicodedata.normalize("NFKC", cell)).strip()
+    cell = re.sub(r"[\x00\u200b\ufeff]", "", cell).strip()
     return " ".join(re.sub(r"""^="(.*)"$|^'(\d.*)""", r"\1\2", cell).split())
 
 

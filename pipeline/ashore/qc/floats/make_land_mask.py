@@ -27,7 +27,7 @@ Polar coasts were charted less well, and ice shelves that GLOBE has as land have
 
 def inland_cells(sea: Mask) -> Mask:
     pixels = len(sea) // ROWS
-    touches_sea = sea.reshape(ROWS, pixels, -1).any(axis=1).reshape(ROWS, COLUMNS, -1).any(axis=2)
+    touches_sea = sea.reshape(ROWS, pixels, -1).max(axis=1).reshape(ROWS, COLUMNS, -1).max(axis=2)
     inland = np.zeros((ROWS, COLUMNS), bool)
     for north, south, margin in _MARGINS_KM:
         reach = int(np.ceil(margin / _CELL_KM))

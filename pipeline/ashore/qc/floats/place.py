@@ -7,22 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ashore.model import Floats, Integers, Mask
+from ashore.model.track import ERROR_METRES, UNSTATED_ERROR_METRES, Track, questionable
 from ashore.qc.flagging import start_flags
 from ashore.qc.floats.land import is_inland
 from ashore.qc.floats.sheets import Cycle, Sheet
-from ashore.qc.floats.track import Track, questionable
 from ashore_conventions.flags import BAD, GOOD, SUSPECT
 from ashore_conventions.floats.cycle import EVENTS, FIX_CLASSES
 from ashore_conventions.floats.flags import FLAGS
 
 _POSITION = ("LATITUDE", "LONGITUDE")
 _EPOCH = date(1970, 1, 1)
-_ERROR_METRES = {"gps": 30, "argos_3": 150, "argos_2": 350, "argos_1": 1000, "iridium": 200_000}
-_OTHER_ERROR_METRES = 1500
-_ERRORS = np.array(
-    [_ERROR_METRES.get(name, _OTHER_ERROR_METRES + rank) for rank, name in enumerate(FIX_CLASSES)]
-)
-"""By class. The added rank orders Argos classes 0, A, B and Z, which have no stated error."""
 _IS_ARGOS = np.array([name.startswith("argos") for name in FIX_CLASSES])
 
 
@@ -82,7 +76,7 @@ def _flag_impossible(sheet: Sheet) -> None:
 def _flag_motion(profile: Sheet, fixes: Sheet, launched: float) -> None:
     """Before its launch a float travels by lorry and ship, so those fixes are left alone."""
     classes = _classes(fixes)
-    track, own = _track(fixes, _ERRORS[classes]), _track(profile, _OTHER_ERROR_METRES)
+    track, own = _track(fixes, ERROR_METRES[classes]), _track(profile, UNSTATED_ERROR_METRES)
     _flag_speed(fixes, track, launched)
     if fixes.begin(20):
         _flag_questionable(fixes, track, _IS_ARGOS[classes], launched)

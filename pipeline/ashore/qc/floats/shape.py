@@ -57,7 +57,7 @@ def _with_neighbours(values: Floats) -> tuple[Floats, Floats, Floats]:
 
 def _limit_by_depth(levels: Levels, key: str, parameter: str) -> Floats:
     shallow = levels.values("PRES") < levels.threshold("spike_deep_pressure", parameter)
-    return np.where(shallow, *levels.threshold(key, parameter))
+    return np.asarray(np.where(shallow, *levels.threshold(key, parameter)))
 
 
 def digit_rollover(levels: Levels) -> None:

@@ -47,7 +47,7 @@ class Cycle:
         return np.asarray(series.to(CYCLE[name].units or "1"), float).ravel()
 
     def scalar(self, name: str) -> float:
-        values = self.numbers(name) if name in self.record else ()
+        values = self.numbers(name) if name in self.record else np.empty(0)
         return float(values[0]) if len(values) == 1 else np.nan
 
 

@@ -6,7 +6,16 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ashore.model import Floats, Mask
+from ashore.model.records import Floats, Mask
+from ashore_conventions.floats.cycle import FIX_CLASSES
+
+UNSTATED_ERROR_METRES = 1500
+_STATED = {"gps": 30, "argos_3": 150, "argos_2": 350, "argos_1": 1000, "iridium": 200_000}
+ERROR_METRES = np.array(
+    [_STATED.get(name, UNSTATED_ERROR_METRES + rank) for rank, name in enumerate(FIX_CLASSES)],
+    float,
+)
+"""By class of fix. The added rank orders Argos classes 0, A, B and Z."""
 
 _EARTH_RADIUS_M = 6_371_000
 _SHORTEST_SECONDS = 60
