@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import netCDF4
+import numpy as np
 
 REAL = Path(os.environ.get("ASHORE_REAL_DATA", Path(__file__).parents[2] / "shared" / "real"))
 
@@ -53,7 +54,7 @@ def bare_writer(products: Sequence[Path], folder: Path) -> Callable[[], None]:
                     variable.set_auto_maskandscale(False)
                     variable.set_auto_chartostring(False)
                     variable.setncatts(variable_attrs)
-                    variable[...] = values
+                    variable[tuple(map(slice, np.shape(values))) or ...] = values
 
     return write
 
@@ -72,6 +73,8 @@ def _load(path: Path) -> tuple[dict, dict, list]:
                 "fill_value": attrs.pop("_FillValue", None),
                 **{key: filters[key] for key in ("zlib", "complevel", "shuffle")},
             }
+            if variable.chunking() != "contiguous":
+                definition["chunksizes"] = variable.chunking()
             variables.append((definition, attrs, variable[...]))
-        sizes = {name: len(dimension) for name, dimension in file.dimensions.items()}
+        sizes = {name: None if d.isunlimited() else len(d) for name, d in file.dimensions.items()}
         return dict(file.__dict__), sizes, variables

@@ -15,7 +15,6 @@ import pytest
 from ashore import limits, software
 from ashore.archive.unpack import Unpacker
 from ashore.errors import DataError
-from tests.support.damage import damaged_copies
 from ashore_conventions import attributes
 from tests.operation.samples import CAST, PRODUCT, cast_files
 from tests.support.commands import (
@@ -28,6 +27,7 @@ from tests.support.commands import (
     product_paths,
     run,
 )
+from tests.support.damage import damaged_copies
 
 TWO_CRUISES = cast_files("a1", "** Cruise: A", start="Jan 05 2010 10:00:00") | cast_files(
     "b1", "** Cruise: B", start="Jun 20 2015 23:00:00"

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ashore.errors import AshoreError
-from ashore_flows.cli import archiving, checking, files, registry, serving
+from ashore_flows.cli import archiving, checking, exporting, files, registry, reporting, serving
 
 
 class _Commands(click.Group):
@@ -26,6 +26,6 @@ def main() -> None:
     """Turn raw ocean telemetry into an archive of CF NetCDF."""
 
 
-for _module in (archiving, checking, files, registry, serving):
+for _module in (archiving, checking, exporting, files, registry, reporting, serving):
     for _command in _module.COMMANDS:
         main.add_command(_command)

@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
+from ashore.archive.gdac import refresh_gdac
 from ashore.archive.index import write_index
+from ashore.archive.pages import refresh_pages
 from ashore.archive.update import Update
 
 OUTPUTS: dict[str, Callable[[Update, Sequence[str]], None]] = {
     "index": lambda update, _: write_index(update.root, update.ledger.products()),
+    "export": refresh_gdac,
+    "report": refresh_pages,
 }
 """In order. Each is given the changed platforms, and must be safe to run twice."""

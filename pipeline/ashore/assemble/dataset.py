@@ -48,7 +48,8 @@ def _variable(name: str, series: Series, declared: Variable) -> xr.Variable:
     encoding: dict[str, Any] = {}
     if declared.units == TIME_UNITS:
         values = series.array.astype("datetime64[ns]", copy=False)
-        encoding = {"units": TIME_UNITS, "calendar": "standard", "dtype": declared.dtype}
+        # With the calendar "standard", xarray cannot write a time that is missing throughout.
+        encoding = {"units": TIME_UNITS, "calendar": "proleptic_gregorian", "dtype": declared.dtype}
     else:
         values = series.array if declared.units is None else series.to(declared.units)
         if np.dtype(declared.dtype).kind == "i" and values.dtype.kind == "f":

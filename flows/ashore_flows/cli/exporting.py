@@ -1,0 +1,5 @@
+"""`ashore export`."""
+
+import click
+
+COMMANDS: tuple[click.Command, ...] = ()

@@ -1,0 +1,5 @@
+"""`ashore report` and `ashore plot`."""
+
+import click
+
+COMMANDS: tuple[click.Command, ...] = ()

@@ -1,0 +1,1 @@
+"""Files in other formats, made from the assembled datasets."""
