@@ -1,5 +1,7 @@
 """Argo real-time quality control of float cycles, core and biogeochemical."""
 
+from functools import cache
+
 import numpy as np
 
 from ashore.model import Record, Work
@@ -48,17 +50,22 @@ def _flag_cycle(cycle: Cycle, entry: FloatEntry | None) -> None:
             _summarise(levels)
 
 
-def _levels(cycle: Cycle, sampling: Sampling) -> Levels | None:
-    """The sampling's variables with their flags started, if the cycle has any."""
-    record = cycle.record
+@cache
+def _names(sampling: Sampling) -> dict[str, str]:
+    """By parameter, the name of its variable."""
     names = {"PRES": sampling.pressure}
     if sampling == Sampling():
         names["PRES_ADJUSTED"] = "PRES_ADJUSTED"
-    names |= {parameter: sampling.name(parameter) for parameter in SENSORS[sampling.sensor]}
+    return names | {parameter: sampling.name(parameter) for parameter in SENSORS[sampling.sensor]}
+
+
+def _levels(cycle: Cycle, sampling: Sampling) -> Levels | None:
+    """The sampling's variables with their flags started, if the cycle has any."""
+    record = cycle.record
     listed = {row.parameter for row in cycle.exclusions}
     names = {
         parameter: name
-        for parameter, name in names.items()
+        for parameter, name in _names(sampling).items()
         if name in record
         and len(record[name].dims) <= 1
         and (parameter in ALWAYS_FLAGGED or parameter in listed or record[name].faults)
