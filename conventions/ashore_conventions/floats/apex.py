@@ -40,6 +40,7 @@ STATUS_BITS = _COMMON_STATUS_BITS | {
     "sbe41_p_unreliable": 0x1000,
 }
 STATUS_BITS_061810 = _COMMON_STATUS_BITS | {"sbe41_exception": 0x0200, "sbe41_p_unreliable": 0x0400}
+STATUS_BITS_110613 = STATUS_BITS_061810 | {"transmitter_exception": 0x1000}
 
 _SBE41_FAILURES = (
     "pedantic_regex_exception",

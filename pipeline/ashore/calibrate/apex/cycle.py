@@ -18,16 +18,15 @@ from ashore_conventions.units import quantity
 
 _GREATEST_SURFACE_DBAR = 20
 _GREATEST_SURFACE_STEP_DBAR = 5
-_ALARMS = ("shallow_water_trap", "ascent_timeout", "bad_", "air_system", "watchdog", "sbe41_")
+_ALARMS = ("shallow", "ascent_timeout", "bad_", "air_system", "watchdog", "sbe41", "transmitter")
 """How the names of the status bits begin that an operator should hear of."""
 
 
 def calibrate_cycle(counts: Counts, work: Work) -> list[Record]:
     details, firmware = work.job.details, counts.surfacing.firmware
-    has_oxygen = any(item.name == "FREQUENCY_DOXY" for item in firmware.level)
     record = Record(
         attrs={
-            "instrument": f"APEX APF9 float with SBE 41{' and SBE 43I' * has_oxygen}",
+            "instrument": f"APEX APF9 float with SBE 41{' and SBE 43I' * firmware.has_oxygen}",
             "source": "Argos messages of an APEX profiling float",
             "firmware_version": details["firmware"],
             "argos_id": str(details["argos_id"]),
@@ -37,10 +36,6 @@ def calibrate_cycle(counts: Counts, work: Work) -> list[Record]:
     _add_engineering(record, counts, work)
     _add_samples(record, counts.profile, "", work)
     _add_samples(record, _park_sample(counts), "DRIFT", work)
-    if "FREQUENCY_DOXY" in record and "DOXY" not in record:
-        keys = "soc, foffset, a, b, c and e"
-        message = f"DOXY is left out. Give {keys} under [oxygen] in the float's registry entry."
-        work.report(Kind.NEEDS_REGISTRY, message)
     _adjust_pressure(record, counts, work)
     add_times(record, counts, work)
     add_positions(record, counts.surfacing.fixes, counts.surfacing.is_prelude)

@@ -26,7 +26,7 @@ def add_times(record: Record, counts: Counts, work: Work) -> None:
     by_float: dict[str, float] = {}
     if surfacing.is_prelude:
         by_argos, offset = _prelude_times(counts)
-        dive = by_argos["TRANSMISSION_END"]
+        dive = by_argos["TRANSMISSION_END"] + offset
     else:
         start = transmission_start(counts)
         by_float, offset = _float_times(counts, nan if start is None else start, work)
@@ -79,7 +79,8 @@ def _float_times(counts: Counts, start: float, work: Work) -> tuple[dict[str, fl
     epoch = _value(counts, "ENG_TIME_DOWN_END")
     own_start = epoch + _value(counts, "ENG_TELEMETRY_DELAY") * _MINUTE
     offset, lead = own_start - start, counts.surfacing.first_heard - own_start
-    if abs(offset) > _CLOCK_TOLERANCE or lead < -_CLOCK_TOLERANCE or lead > _LONGEST_UNHEARD:
+    is_misplaced = lead < -_CLOCK_TOLERANCE or lead > _LONGEST_UNHEARD
+    if is_misplaced if isnan(offset) else abs(offset) > _CLOCK_TOLERANCE:
         hours = (-lead if isnan(offset) else offset) / _HOUR
         message = (
             f"{work.job.key}: the float's clock is {hours:+.1f} h from the satellites', so the "

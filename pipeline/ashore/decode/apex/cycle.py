@@ -10,7 +10,7 @@ from ashore.model.apex.cycles import LOST, Counts, Surfacing, Words
 from ashore.model.apex.fields import BARS, Field, Layout, placed, size_of
 from ashore.model.apex.frames import BODY
 
-_STAMPS = ("block", "prelude_seconds", "clock")
+_STAMPS = ("block", "prelude_seconds", "clock", "ENG_STATUS")
 _LASTING = ("CONFIG_", "ENG_SBE41_SERIAL", "ENG_SBE41_FIRMWARE", "ENG_SBE43_SERIAL")
 """What the prelude says that holds for every cycle."""
 _LENGTH_SLACK = 2

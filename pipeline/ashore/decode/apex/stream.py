@@ -82,10 +82,10 @@ def count_in(data: bytes, coding: Coding) -> int:
 
 
 def body_size(messages: dict[int, Message], firmware: Firmware) -> int:
-    """The 32nd byte of a frame is data, unless it is fill in every message of the stream."""
+    """The 32nd byte of a frame is data, unless most messages of the stream have fill there."""
     frames = [m.versions[0][0].data for n, m in messages.items() if n >= firmware.first_of_stream]
     extra = [frame[-1] for frame in frames if len(frame) > BODY + _SHORT_BODY]
-    return _SHORT_BODY + (2 * extra.count(FILL) < len(extra))
+    return _SHORT_BODY + (bool(extra) and 2 * extra.count(FILL) <= len(extra))
 
 
 def join_bodies(messages: dict[int, Message], firmware: Firmware) -> Stream:

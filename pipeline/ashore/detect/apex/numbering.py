@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import median_low
+from statistics import median_high
 
 from ashore.detect.apex.surfacings import Identity
 
@@ -21,8 +21,6 @@ class Sighting:
     time: int
     identity: Identity | None
     number: int | None = None
-    is_dated: bool = False
-    """Whether the number comes from the date."""
     is_wrap_assumed: bool = False
     """Whether nothing showed how often the counter had wrapped."""
 
@@ -37,7 +35,7 @@ def number_profiles(
     if sightings and launch is not None and not any(s.number is not None for s in sightings):
         limit = min(_FIRST_PROFILE_SECONDS, (period or 0) / 2)
         if sightings[0].time - launch < limit:
-            sightings[0].number, sightings[0].is_dated = 1, True
+            sightings[0].number = 1
     known = [(s.time, s.number) for s in sightings if s.number is not None]
     for sighting in sightings:
         if known and sighting.number is None:
@@ -46,13 +44,19 @@ def number_profiles(
 
 def _period(counted: list[tuple[Sighting, Identity]], nominal: float | None) -> float | None:
     """What the float does, where enough cycles show it; else what it was set to do."""
-    periods = [
+    confirmed = [pair for pair in counted if pair[1].is_confirmed]
+    periods = _periods(confirmed) or _periods(counted)
+    # A corrupt counter nearly always makes a cycle seem shorter.
+    return median_high(periods) if len(periods) >= (3 if nominal else 1) else nominal
+
+
+def _periods(counted: list[tuple[Sighting, Identity]]) -> list[float]:
+    return [
         (later.time - earlier.time) / step
         for (earlier, one), (later, other) in pairwise(counted)
         if (step := (other.profile_id - one.profile_id) % _WRAP)
         and later.time - earlier.time >= step * _SHORTEST_CYCLE_SECONDS
     ]
-    return median_low(periods) if len(periods) >= (3 if nominal else 1) else nominal
 
 
 def _trusted(
@@ -123,6 +127,5 @@ def _place_between(sighting: Sighting, known: list[tuple[int, int]], period: flo
     for candidate in candidates:
         if (before[0][1] if before else 1) <= candidate <= (after[0][1] if after else candidate):
             sighting.number = candidate
-            sighting.is_dated = not identity or candidate % _WRAP != identity.profile_id
             known.insert(position, (sighting.time, candidate))
             return

@@ -55,6 +55,7 @@ class _Planner:
             self._report(Kind.WAITING, what, strays)
 
     def add_jobs(self, groups: list[Group]) -> None:
+        groups = self._since_launch(groups)
         profiles = self._of_this_float([group for group in groups if not group.is_test])
         prelude = self._prelude([group for group in groups if group.is_test], profiles)
         if not profiles and not prelude:
@@ -66,14 +67,21 @@ class _Planner:
             self._add_job(0, [prelude], firmware)
         for number, parts in self._numbered(profiles, prelude).items():
             self._add_job(number, parts, firmware)
+        if profiles and FIRMWARES[firmware].has_oxygen and not (self.entry and self.entry.oxygen):
+            message = (
+                "DOXY is left out. Give the SBE 43I's soc, foffset, a, b, c and e under [oxygen] "
+                f"in the registry entry with argos_id = {self.argos_id}."
+            )
+            self.plan.problems.append(Problem(Kind.NEEDS_REGISTRY, message, platform=self.platform))
+
+    def _since_launch(self, groups: list[Group]) -> list[Group]:
+        """An Argos id is used on the bench before launch, and may have been another float's."""
+        earliest = (self.launch or 0) - _LAUNCH_SLACK_SECONDS
+        what = "messages of {} come before the registry's launch_date, and make no product"
+        self._report(Kind.NOTICE, what, _heads(group for group in groups if group.end < earliest))
+        return [group for group in groups if group.end >= earliest]
 
     def _of_this_float(self, groups: list[Group]) -> list[Group]:
-        """An Argos id is used on the bench before launch, and passes on to other floats."""
-        if (launch := self.launch) is not None:
-            early = [group for group in groups if group.end < launch - _LAUNCH_SLACK_SECONDS]
-            what = "surfacings of {} come before the registry's launch_date, and make no product"
-            self._report(Kind.NOTICE, what, _heads(early))
-            groups = [group for group in groups if group not in early]
         serials = {
             group: identity.serial
             for group in groups

@@ -10,8 +10,9 @@ from ashore.model.apex.fields import Layout, placed
 from ashore.model.apex.frames import BODY, MESSAGE_NUMBERS, passes_crc
 from ashore.model.argos import Reception
 
-_SAME_BODY_BITS = 8
-"""Different messages of a block are dozens of bits apart."""
+_GOOD_COPY_ERRORS, _FAILED_COPY_ERRORS = 2, 8
+"""Bits by which a misnumbered copy may differ from its message. Others are dozens of bits away."""
+_MOST_ERRORS_OF_A_WITNESS = 24
 
 
 def choose_messages(
@@ -66,11 +67,15 @@ class _Ballot:
         """The number itself can be corrupt, which files a copy under another message."""
         others = list(bodies)
 
-        def is_own(copy: Reception) -> bool:
-            return all(bits_apart(_body(copy), body) > _SAME_BODY_BITS for body in others)
+        def is_own(copy: Reception, errors: int) -> bool:
+            return all(bits_apart(_body(copy), body) > errors for body in others)
 
-        self.versions = {key: copies for key, copies in self.versions.items() if is_own(copies[0])}
-        self.failed = list(filter(is_own, self.failed))
+        self.failed = [copy for copy in self.failed if is_own(copy, _FAILED_COPY_ERRORS)]
+        self.versions = {
+            content: copies
+            for content, copies in self.versions.items()
+            if is_own(copies[0], _GOOD_COPY_ERRORS)
+        }
 
     def decide(self) -> Message:
         return Message(*self._outcome(), self.received, self.passed)
@@ -98,7 +103,7 @@ class _Ballot:
         for copy in self.failed:
             heard = self._content(copy)
             (near, key), (next_near, _), *_ = sorted(((heard ^ c).bit_count(), c) for c in contents)
-            support[key] += near < next_near and near <= 3 * _SAME_BODY_BITS
+            support[key] += near < next_near and near <= _MOST_ERRORS_OF_A_WITNESS
         return [key for key in contents if support[key] == max(support.values())]
 
     def _outvote(self, lone: Reception) -> list[Reception]:

@@ -1,5 +1,6 @@
 """Reading DS and DIAG text. The counts in a pass header are often wrong, and are not used."""
 
+import codecs
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -23,7 +24,7 @@ _ITEM = re.compile(
     rf"(?P<sample>{_VALUE_LINES})"
     r"|(?P<other>.*)\n"
 )
-_DS_FIX = re.compile(rf" +([0-3ABZ]) +({_TIME}) +(-?\d+\.\d+) +(-?\d+\.\d+) +\S")
+_DS_FIX = re.compile(rf" +([0-3ABZ]) +({_TIME}) +(-?\d+\.\d+) +(-?\d+\.\d{{3,}})")
 _DIAG_FIX = re.compile(r"(?s) *([0-3ABZ])\s.*?LAT1 *: *(\d+\.\d+)([NS]) +LON1 *: *(\d+\.\d+)([EW])")
 _LOST_HEADER = re.compile(r"\d{4,} +\d{4,}|^ ?\S")
 _DAMAGED_RECORD = re.compile(r" *(?:\S?\d|[0-9A-F]{2} )")
@@ -46,7 +47,10 @@ def _plain(data: bytes) -> str:
     """Upper case with LF line ends. Offsets stay those of the file, unless it has wide text."""
     data = text.narrow(data).rstrip(b"\x1a\x00").upper()
     data = data.replace(b"\r\n", b" \n").replace(b"\r", b"\n").replace(b"\t", b" ")
-    return data.replace(b"\xa0", b" ").decode("latin-1") + "\n"
+    # Downloads that were joined into one file keep their byte-order marks.
+    for blank in (codecs.BOM_UTF8, b"\xc2\xa0", b"\xa0"):
+        data = data.replace(blank, b" " * len(blank))
+    return data.decode("latin-1") + "\n"
 
 
 @dataclass

@@ -86,7 +86,7 @@ class Counts:
     has_whole_length: bool = True
     """False if more levels may follow those that are known."""
     stamps: dict[str, list[tuple[int, int]]] = field(default_factory=dict)
-    """For each counter or clock, the time and the count of every copy that has it."""
+    """For the counters, clock and status: the time and count of each copy that won or tied."""
 
     def sure(self, name: str) -> float | None:
         """The value of a field in its coding's unit, unless it is missing or disputed."""
@@ -97,6 +97,7 @@ class Counts:
         return None if np.isnan(value) else value
 
     def has_status(self, bit: str) -> bool | None:
-        status = self.sure("ENG_STATUS")
+        """None unless the copies agree. A CTD that fails at the surface changes other bits."""
         mask = self.surfacing.firmware.status_bits[bit]
-        return None if status is None else bool(int(status) & mask)
+        answers = {bool(status & mask) for _, status in self.stamps.get("ENG_STATUS", ())}
+        return answers.pop() if len(answers) == 1 else None

@@ -25,7 +25,7 @@ from ashore.model.apex.fields import (
     Layout,
     size_of,
 )
-from ashore_conventions.floats.apex import STATUS_BITS, STATUS_BITS_061810
+from ashore_conventions.floats.apex import STATUS_BITS, STATUS_BITS_061810, STATUS_BITS_110613
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,10 @@ class Firmware:
     def first_of_stream(self) -> int:
         return len(self.engineering) + 1
 
+    @property
+    def has_oxygen(self) -> bool:
+        return any(item.name == "FREQUENCY_DOXY" for item in self.level)
+
     def layout(self, number: int, is_test: bool) -> Layout:
         """The fields that have a fixed place in this message."""
         layouts = self.tests if is_test else (*self.engineering, self.head)
@@ -60,9 +64,8 @@ def _sample(pattern: str, level: Layout) -> Layout:
 
 
 def _battery(load: str, varies: bool = False) -> Layout:
-    return Field(f"ENG_VOLTAGE_{load}", VOLTS, varies), Field(
-        f"ENG_CURRENT_{load}", AMPERES, varies
-    )
+    voltage = Field(f"ENG_VOLTAGE_{load}", VOLTS, varies)
+    return voltage, Field(f"ENG_CURRENT_{load}", AMPERES, varies)
 
 
 _CTD = (Field("TEMP", TEMPERATURE), Field("PSAL", SALINITY), Field("PRES", PRESSURE))
@@ -240,6 +243,7 @@ _110613 = Firmware(
     head=(_PARK_VACUUM, _BLADDER, _PUMP_TIME, *_PARK_SAMPLE),
     level=_CTD,
     tail=(_DIVERGENCE, _ASCENT_DELAY, _MARKS),
+    status_bits=STATUS_BITS_110613,
 )
 
 FIRMWARES = {
