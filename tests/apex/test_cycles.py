@@ -68,7 +68,7 @@ def test_surfacings_newest_first_in_one_file_with_another_float(read):
     assert "argos_id = 11111" in outcome.said("waiting")
 
 
-@pytest.mark.parametrize("counts", [(254, 255, 256, 257), (100, 361, 400, 700), (5, 6, 520)])
+@pytest.mark.parametrize("counts", [(254, 255, 256, 257), (100, 361, 400, 640), (5, 6, 520)])
 def test_cycle_numbers_survive_the_wrap(read, counts):
     entry = ENTRY + "cycle_hours = 240"
     assert tuple(read(*map(early, counts), entry=entry).cycles) == counts

@@ -141,6 +141,6 @@ def test_bit_vote_recovers_messages_beyond_the_crc_and_seldom_errs():
             truths = [frames[number - 1] for frames in blocks]
             is_right = any(copy.data in truths for kind in message.versions for copy in kind)
             outcomes[way, is_right] += 1
-    print(dict(outcomes))
+    print(dict(outcomes))  # The figures in docs/formats/apex.md; run with -s.
     assert outcomes["vote", True] > 1.5 * outcomes["lost"] > 0
     assert outcomes["vote", False] <= 0.005 * outcomes["vote", True]

@@ -12,10 +12,12 @@ from ashore.calibrate.apex.words import along, scalar
 from ashore.model import Kind, Record, Series, Work
 from ashore.model.apex.cycles import LOST, Counts, Words
 from ashore.registry.apex import ApexEntry
+from ashore.registry.float_thresholds import FloatThresholds
 from ashore_conventions.floats.apex import bit_field
 from ashore_conventions.floats.samplings import Sampling
 from ashore_conventions.units import quantity
 
+_DEFAULT_QC = FloatThresholds()
 _GREATEST_SURFACE_DBAR = 20
 _GREATEST_SURFACE_STEP_DBAR = 5
 _ALARMS = ("shallow", "ascent_timeout", "bad_", "air_system", "watchdog", "sbe41", "transmitter")
@@ -38,7 +40,8 @@ def calibrate_cycle(counts: Counts, work: Work) -> list[Record]:
     _add_samples(record, _park_sample(counts), "DRIFT", work)
     _adjust_pressure(record, counts, work)
     add_times(record, counts, work)
-    add_positions(record, counts.surfacing.fixes, counts.surfacing.is_prelude)
+    entry = work.entry(ApexEntry)
+    add_positions(record, counts.surfacing, (entry.qc if entry else _DEFAULT_QC).max_speed)
     add_reception(record, counts, work)
     return [record]
 

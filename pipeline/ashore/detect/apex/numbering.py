@@ -66,6 +66,9 @@ def _trusted(
     agreeing = set()
     for position, ((earlier, one), (later, other)) in enumerate(pairwise(counted)):
         step = (other.profile_id - one.profile_id) % _WRAP
+        wraps = other.profile_id < one.profile_id
+        if other.has_wrapped != (one.has_wrapped or wraps):
+            continue
         if period and abs((later.time - earlier.time) / period - step) < _DATE_TOLERANCE:
             agreeing |= {position, position + 1}
     trusted = [pair for i, pair in enumerate(counted) if pair[1].is_confirmed or i in agreeing]
