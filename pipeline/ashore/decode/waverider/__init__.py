@@ -1,0 +1,1 @@
+"""A Waverider's messages to codes, and its vectors to timed records."""

@@ -1,0 +1,85 @@
+"""Finding the vector that ends each record: message 0xF23 quotes it."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from ashore.model import Integers
+from ashore.model.waverider.crc import Bytes
+from ashore.model.waverider.frames import Reel, State
+from ashore.model.waverider.motion import motion_bytes
+from ashore.model.waverider.records import Decoded
+from ashore.model.waverider.timebase import HALF_HOUR, HOUR, RECORD_VECTORS
+
+
+class Sync(NamedTuple):
+    time: int
+    vectors: int
+    last_vector: bytes
+
+
+class Anchor(NamedTuple):
+    end: int
+    """The position after the record's last vector."""
+    half_hour: int
+
+
+def syncs_of(decoded: Decoded) -> dict[int, Sync]:
+    """By half hour."""
+    counts, tails = decoded.values("sample_count"), decoded.codes["displacement"]
+    return {
+        int(half_hour): Sync(int(time), int(count) // 2, motion_bytes(tail).tobytes())
+        for half_hour, time, count, tail in zip(
+            decoded.half_hours, decoded.times, counts, tails, strict=True
+        )
+        if 2 <= count <= 4 * RECORD_VECTORS and tail.min() >= 0
+    }
+
+
+def find_anchors(reel: Reel, syncs: dict[int, Sync]) -> list[Anchor]:
+    """Where several vectors match, as in calm water, a neighbouring record must say which."""
+    matches = _matches(reel, syncs)
+    ends = {half_hour: found[0] for half_hour, found in matches.items() if len(found) == 1}
+    for half_hour in sorted(matches.keys() - ends.keys()):
+        if half_hour - HALF_HOUR in ends:
+            end = ends[half_hour - HALF_HOUR] + syncs[half_hour].vectors
+            ends |= {half_hour: end} if end in matches[half_hour] else {}
+    for half_hour in sorted(matches.keys() - ends.keys(), reverse=True):
+        if half_hour + HALF_HOUR in ends:
+            end = ends[half_hour + HALF_HOUR] - syncs[half_hour + HALF_HOUR].vectors
+            ends |= {half_hour: end} if end in matches[half_hour] else {}
+    return sorted(Anchor(end, half_hour) for half_hour, end in ends.items())
+
+
+def rough_times(reel: Reel, vectors: Integers) -> Integers:
+    """To within an hour or so: by the newest of the messages around each vector."""
+    packets = reel.packets
+    around = np.searchsorted(packets.last_vector, vectors)
+    ready = np.pad(packets.ready, (3, 4), mode="edge")
+    return np.asarray(np.lib.stride_tricks.sliding_window_view(ready, 7).max(axis=1)[around])
+
+
+def _matches(reel: Reel, syncs: dict[int, Sync]) -> dict[int, list[int]]:
+    vectors = reel.vectors
+    quoting = defaultdict(list)
+    for half_hour, sync in syncs.items():
+        quoting[sync.last_vector].append(half_hour)
+    quoted = np.zeros(1 << 16, bool)
+    quoted[_digest(np.frombuffer(b"".join(quoting), np.uint8).reshape(-1, 9))] = True
+    likely = np.flatnonzero(quoted[_digest(vectors.motion)] & (vectors.state & State.MOTION_LOST == 0))
+    motion, times = vectors.motion[likely].view("S9").ravel(), rough_times(reel, likely)
+    matches = {}
+    for last_vector, half_hours in quoting.items():
+        same = np.flatnonzero(motion == np.array(last_vector, "S9"))
+        for half_hour in half_hours:
+            late = times[same] - half_hour
+            # Just before an outage, the messages around a vector may be those from after it.
+            found = same if len(same) == 1 and late[0] > 0 else same[abs(late - HOUR) <= 2 * HOUR]
+            if len(found):
+                matches[half_hour] = (vectors.position[likely[found]] + 1).tolist()
+    return matches
+
+
+def _digest(motion: Bytes) -> Integers:
+    return motion[:, 2].astype(np.uint16) << 8 | motion[:, 8]

@@ -1,0 +1,104 @@
+"""The decode stage of a buoy's job."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ashore.decode.waverider.anchors import syncs_of
+from ashore.decode.waverider.motion import gather_motion
+from ashore.decode.waverider.voting import vote
+from ashore.model import Kind, Work, tally
+from ashore.model.waverider.frames import BuoyFrames
+from ashore.model.waverider.messages import ARGOS_WATER, RECORD_MESSAGES, SYNCHRONISATION
+from ashore.model.waverider.records import BuoyCounts, Decoded
+from ashore.model.waverider.timebase import HALF_HOUR, HOUR, RECORD_VECTORS, time_text
+
+
+def decode_buoy(frames: BuoyFrames, work: Work) -> BuoyCounts:
+    voted, disputed = vote(frames.copies)
+    _report(
+        work,
+        Kind.DAMAGE,
+        disputed,
+        "copies of a message disagree at {}. The majority was taken, and a value without one is "
+        "missing.",
+    )
+    messages = [part for decoded in _one_record_each(voted, work) for part in _by_time(decoded)]
+    sync = next((decoded for decoded in messages if decoded.message is SYNCHRONISATION), None)
+    syncs = syncs_of(sync) if sync else {}
+    _report(
+        work,
+        Kind.NOTICE,
+        [sync.time for sync in syncs.values() if sync.vectors > RECORD_VECTORS and frames.reels],
+        "the buoy took more than 4608 samples at {}. Like its spectrum, the product leaves out "
+        "the excess.",
+    )
+    _report_missing(messages, work)
+    return BuoyCounts(messages, gather_motion(frames.reels, syncs, work))
+
+
+def _one_record_each(messages: list[Decoded], work: Work) -> Iterator[Decoded]:
+    """A record starts off the half hour only after a start-up, or when its time is damaged."""
+    votes: Counter[int] = Counter()
+    for decoded in messages:
+        if decoded.message in RECORD_MESSAGES:
+            votes.update(dict(zip(decoded.times.tolist(), decoded.votes.tolist(), strict=True)))
+    credible = [time for time in votes if time % HALF_HOUR == 0 or votes[time] > 1]
+    ranked = sorted(credible, key=lambda time: (time % HALF_HOUR == 0, votes[time], time))
+    chosen = list({time // HALF_HOUR: time for time in ranked}.values())
+    _report(
+        work,
+        Kind.NOTICE,
+        votes.keys() - chosen,
+        "skipped wave messages that start within a half hour, at {}: start-up spectra, or "
+        "damaged times.",
+    )
+    for decoded in messages:
+        if decoded.message in RECORD_MESSAGES:
+            decoded = decoded.take(np.isin(decoded.times, chosen))
+        if len(decoded.times):
+            yield decoded
+
+
+def _by_time(decoded: Decoded) -> Iterator[Decoded]:
+    """The Argos message holds the currents of three hours, which are given their own times."""
+    if decoded.message is not ARGOS_WATER:
+        yield decoded
+        return
+    yield replace(decoded, codes={"sst": decoded.codes["sst"]})
+    hourly = decoded.take(np.repeat(np.arange(len(decoded.times)), 3))
+    currents = replace(
+        hourly,
+        times=(decoded.times[:, None] + HOUR * np.arange(-2, 1)).ravel(),
+        codes={name: decoded.codes[name].ravel() for name in ("current_speed", "current_direction")},
+    )
+    yield currents.take(~np.isnan(currents.values("current_speed")))
+
+
+def _report_missing(messages: list[Decoded], work: Work) -> None:
+    """Buoys differ in what they send, so a message is expected if most half hours have it."""
+    start, end = work.job.details["start"], work.job.details["end"]
+    heard = {
+        decoded.message.id: {time for time in decoded.half_hours.tolist() if start <= time < end}
+        for decoded in messages
+        if decoded.message in RECORD_MESSAGES
+    }
+    half_hours = set().union(*heard.values())
+    lacking = defaultdict(list)
+    for id, times in sorted(heard.items()):
+        if 2 * len(times) >= len(half_hours):
+            for time in half_hours - times:
+                lacking[time].append(f"0x{id:X}")
+    ids = ", ".join(sorted({id for ids in lacking.values() for id in ids}))
+    _report(work, Kind.INCOMPLETE, lacking, f"wave messages ({ids}) are missing at {{}}.")
+
+
+def _report(work: Work, kind: Kind, times: Iterable[int], message: str) -> None:
+    """Of `times`, those that are the job's own fill the braces of `message`."""
+    start, end = work.job.details["start"], work.job.details["end"]
+    own = sorted({time for time in times if start <= time < end})
+    if own:
+        named = tally(np.array([time_text(time) for time in own]), "time")
+        work.report(kind, message.format(named), count=len(own))

@@ -1,0 +1,135 @@
+"""Which vectors of a reel belong where in which half hour.
+
+A record follows the one before without a pause. So two anchors the right distance apart confirm
+everything between them, gaps and seams included. Elsewhere the count runs out from one anchor.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ashore.decode.waverider.anchors import Anchor, Sync, find_anchors
+from ashore.model import Integers
+from ashore.model.waverider.frames import Reel, State
+from ashore.model.waverider.messages import RECORD_IDS
+from ashore.model.waverider.timebase import HALF_HOUR, RECORD_VECTORS, VECTOR_RATE_HZ
+
+_JITTER = 2
+"""Vectors by which a record may differ from its nominal length."""
+_RECORDS_COUNTED = 2
+"""How far the count runs from a lone anchor."""
+_WAIT = (-120, 4500)
+"""Seconds from a message's timestamp to its arrival: the next record's messages replace it."""
+
+
+class Span(NamedTuple):
+    """The positions `low` to `high` of the record that begins at `first`."""
+
+    half_hour: int
+    first: int
+    low: int
+    high: int
+    counted: bool
+
+
+@dataclass
+class Timeline:
+    reel: Reel
+    syncs: dict[int, Sync]
+    datastamp: int
+
+    def spans(self) -> Iterator[Span]:
+        for before, after in pairwise([None, *find_anchors(self.reel, self.syncs), None]):
+            if before and after:
+                yield from self._between(before, after)
+            elif after:
+                yield from self._backward(after, self._reach(after, -1))
+            elif before:
+                yield from self._forward(before, self._reach(before, 1))
+
+    def _between(self, before: Anchor, after: Anchor) -> Iterator[Span]:
+        half_hours = range(before.half_hour + HALF_HOUR, after.half_hour + 1, HALF_HOUR)
+        unknown = [half_hour for half_hour in half_hours if half_hour not in self.syncs]
+        excess = after.end - before.end - sum(map(self._length, half_hours))
+        gaps = self._gaps[(self._gaps >= before.end) & (self._gaps < after.end)]
+        if half_hours and abs(excess) <= _JITTER * (len(unknown) + (not len(gaps))):
+            end = after.end
+            for half_hour in reversed(half_hours):
+                first = end - self._length(half_hour) - excess * (half_hour in unknown[:1])
+                unsure = half_hour in unknown or (len(unknown) > 1 and end != after.end)
+                yield Span(half_hour, first, max(first, before.end), end, unsure)
+                end = first
+        elif len(gaps) and abs(excess) < RECORD_VECTORS:
+            yield from self._forward(before, int(gaps[0]))
+            yield from self._backward(after, int(gaps[-1]))
+        elif abs(excess) < RECORD_VECTORS:
+            first = after.end - self._length(after.half_hour)
+            yield Span(after.half_hour, first, max(first, before.end), after.end, excess < 0)
+        else:
+            high = min(self._reach(before, 1), after.end)
+            low = max(self._reach(after, -1), before.end)
+            for span in (*self._forward(before, min(high, low)), *self._backward(after, max(high, low))):
+                yield span if len(gaps) else span._replace(counted=True)
+
+    def _forward(self, anchor: Anchor, high: int) -> Iterator[Span]:
+        unbroken = int(self._gaps[self._gaps >= anchor.end].min(initial=high))
+        first, half_hour = anchor.end, anchor.half_hour + HALF_HOUR
+        for step in range(_RECORDS_COUNTED):
+            end = first + self._length(half_hour)
+            sure = min(unbroken, end) if step == 0 and half_hour in self.syncs else first
+            yield Span(half_hour, first, first, sure, False)
+            yield Span(half_hour, first, sure, min(end, high), True)
+            first, half_hour = end, half_hour + HALF_HOUR
+
+    def _backward(self, anchor: Anchor, low: int) -> Iterator[Span]:
+        unbroken = int(self._gaps[self._gaps < anchor.end].max(initial=low))
+        end, half_hour = anchor
+        for step in range(_RECORDS_COUNTED + 1):
+            first = end - self._length(half_hour)
+            sure = max(unbroken, first) if step == 0 else end
+            yield Span(half_hour, first, sure, end, False)
+            yield Span(half_hour, first, max(first, low), sure, True)
+            if half_hour in self.syncs and self.syncs[half_hour].time != half_hour:
+                return  # The clock was set just before.
+            end, half_hour = first, half_hour - HALF_HOUR
+
+    def _reach(self, anchor: Anchor, direction: int) -> int:
+        """The position up to which the messages on the way agree with the count from `anchor`."""
+        packets, position = self.reel.packets, self.reel.vectors.position
+        sync = self.syncs[anchor.half_hour]
+        since = position[packets.last_vector] - anchor.end
+        wait = sync.time + (sync.vectors + since) / VECTOR_RATE_HZ - packets.time
+        wrong = (packets.datastamp != self.datastamp) | (wait < _WAIT[0])
+        wrong |= (wait > _WAIT[1]) & np.isin(packets.id, RECORD_IDS)
+
+        def nearest(distances: Integers, beyond: int = 0) -> int:
+            farthest = (_RECORDS_COUNTED + 2) * RECORD_VECTORS
+            return int(distances[distances >= beyond].min(initial=farthest))
+
+        # A gap lies before its vector, so one at the anchor's end is no obstacle going back.
+        gaps, breaks = (direction * (at - anchor.end) for at in (self._gaps, self._breaks))
+        least = int(direction < 0)
+        objection = nearest(direction * since[wrong])
+        agreeing = direction * since[~wrong & (wait <= _WAIT[1])]
+        agreed = int(agreeing[agreeing < objection].max(initial=0))
+        limit = nearest(gaps, max(agreed + 1 - least, least) if agreed else least)
+        if limit > objection:
+            limit = agreed
+        return anchor.end + direction * min(limit, nearest(breaks, least))
+
+    def _length(self, half_hour: int) -> int:
+        return self.syncs[half_hour].vectors if half_hour in self.syncs else RECORD_VECTORS
+
+    @cached_property
+    def _gaps(self) -> Integers:
+        vectors = self.reel.vectors
+        return vectors.position[vectors.state & (State.GAP | State.BREAK) != 0]
+
+    @cached_property
+    def _breaks(self) -> Integers:
+        vectors = self.reel.vectors
+        return vectors.position[vectors.state & State.BREAK != 0]

@@ -1,0 +1,56 @@
+"""Whose data a file holds, and from when."""
+
+import numpy as np
+
+from ashore.detect.waverider.bare import read_bare
+from ashore.detect.waverider.bva import read_bva
+from ashore.detect.waverider.hva import read_hva
+from ashore.detect.waverider.screening import Transmission
+from ashore.model import Claim, Detection, Integers, Kind, Problem, RawFile
+from ashore.model.waverider.timebase import HALF_HOUR, HOUR
+
+INSTRUMENT = "waverider-mk4"
+
+_NO_MESSAGE = (
+    "holds no whole message with a true time, so its buoy and time are unknown. If it continues "
+    "another file, join the two and deliver that."
+)
+
+
+def detect_text(raw: RawFile) -> Detection | None:
+    return _detection(read_hva(raw.data))
+
+
+def detect_binary(raw: RawFile) -> Detection | None:
+    return _detection(read_bare(raw.data) or read_bva(raw.data))
+
+
+def read_transmission(data: bytes) -> Transmission | None:
+    return read_hva(data) or read_bare(data) or read_bva(data)
+
+
+def _detection(found: Transmission | None) -> Detection | None:
+    if found is None:
+        return None
+    packets = found.packets
+    if not len(packets):
+        refusal = [Problem(Kind.REFUSED, _NO_MESSAGE)] if found.vectors else []
+        return Detection(found.format, problems=[*refusal, *found.problems])
+    # Vectors reach beyond the times of the messages that came with them.
+    margins = (2 * HOUR, 2 * HOUR) if found.vectors else (0, 0)
+    claims = [
+        Claim(
+            INSTRUMENT,
+            f"dwr-{datastamp}",
+            {"spans": spans(packets.time[packets.datastamp == datastamp], *margins)},
+        )
+        for datastamp in np.unique(packets.datastamp)
+    ]
+    return Detection(found.format, claims, found.problems)
+
+
+def spans(times: Integers, before: int, after: int) -> list[list[int]]:
+    """The first and last half hour of each stretch of time that a file has data for."""
+    half_hours = np.unique(times - times % HALF_HOUR)
+    stretches = np.split(half_hours, np.flatnonzero(np.diff(half_hours) > 12 * HOUR) + 1)
+    return [[int(stretch[0]) - before, int(stretch[-1]) + after] for stretch in stretches]

@@ -1,0 +1,77 @@
+"""The checks that four bits of CRC need beside them: datastamp and time against the neighbours."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ashore.detect.waverider.packets import SIZES
+from ashore.model import Integers, Kind, Mask, Problem, tally
+from ashore.model.waverider.crc import Bytes
+from ashore.model.waverider.frames import Packets, Vectors
+from ashore.model.waverider.messages import COMMUNICATION_MESSAGES
+from ashore.model.waverider.timebase import CLOCK_SET, LATEST_TIME
+
+_NEIGHBOURS = 4
+_QUORUM = 3
+"""So many messages must bear each other out before one that stands alone is refused."""
+
+
+@dataclass(frozen=True)
+class Transmission:
+    """What one file holds."""
+
+    format: str
+    data: Bytes
+    packets: Packets
+    problems: list[Problem] = field(default_factory=list)
+    vectors: Vectors | None = None
+    head: bytes = b""
+    tail: bytes = b""
+    """With `head`, the bytes of the vectors that the ends of the file cut through."""
+
+
+def screen(
+    packets: Packets, damaged: Integers, offsets: Integers, seconds_apart: int
+) -> tuple[Packets, list[Problem]]:
+    """The messages to believe. `damaged` and `offsets` are bytes in the file, for the report."""
+    command = np.isin(packets.id, [m.id for m in COMMUNICATION_MESSAGES]) & (packets.datastamp == 0)
+    stray = _outvoted(packets.datastamp, 0, ~command)
+    unknown = ~stray & (SIZES[packets.id & 255] == 0)
+    early = ~stray & ~unknown & ~command & (packets.time < CLOCK_SET)
+    dated = ~stray & ~unknown & ~command & ~early
+    stray |= dated & (packets.time >= LATEST_TIME)
+    # The last position is sent again for as long as there is no new one.
+    _, group, copies = np.unique(
+        packets.time << 12 | packets.id, return_inverse=True, return_counts=True
+    )
+    stray |= _outvoted(packets.time, seconds_apart, dated & ~stray) & (copies[group] == 1)
+    ids = tally(np.array([f"0x{id:X}" for id in np.unique(packets.id[unknown])]), "id")
+    findings = [
+        (Kind.DAMAGE, damaged, "with a wrong length or checksum"),
+        (Kind.DAMAGE, offsets[stray], "whose datastamp or time fits none of those around"),
+        (Kind.NOTICE, offsets[unknown], f"of the reserved or unknown {ids}"),
+        (Kind.NOTICE, offsets[early], "from before the buoy's first GPS fix, with no true time"),
+        (Kind.NOTICE, offsets[command], "sent from shore, which name no buoy"),
+    ]
+    problems = [
+        Problem(kind, f"skipped {counted(len(at), 'message')} {why}.", None, int(at[0]), len(at))
+        for kind, at, why in findings
+        if len(at)
+    ]
+    return packets[dated & ~stray], problems
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _outvoted(values: Integers, tolerance: int, among: Mask) -> Mask:
+    voters = values[among]
+    supported = np.zeros(len(voters), bool)
+    for step in range(1, _NEIGHBOURS + 1):
+        agree = np.abs(voters[step:] - voters[:-step]) <= tolerance
+        supported[step:] |= agree
+        supported[:-step] |= agree
+    outvoted = np.zeros(len(values), bool)
+    outvoted[among] = ~supported & (supported.sum() >= _QUORUM)
+    return outvoted

@@ -1,0 +1,179 @@
+"""Finding which files of vectors follow each other, and joining them.
+
+Vectors carry no time, and names say nothing. A packet that begins in one file and ends in another
+proves a seam. A seam that only the clock suggests is marked, for the timing to check or to stop at.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ashore.detect.waverider import bva, hva
+from ashore.detect.waverider.packets import LONGEST_PACKET_VECTORS, SIZES, unframe
+from ashore.detect.waverider.screening import Transmission
+from ashore.model import Source
+from ashore.model.waverider.frames import Copy, Packets, Reel, State, Vectors
+from ashore.model.waverider.messages import MESSAGES
+from ashore.model.waverider.timebase import HALF_HOUR, HOUR, RECORD_VECTORS, VECTOR_RATE_HZ
+
+_CLOCK_PACKETS = 40
+_MOST_LINES_LOST = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """The part of a file that a job needs."""
+
+    source: Source
+    file: Transmission
+    vectors: Vectors
+    packets: Packets
+    """Their vectors are counted from the start of the piece."""
+    starts_file: bool
+    ends_file: bool
+
+    @cached_property
+    def start_time(self) -> float:
+        return self._clock(self.packets[:_CLOCK_PACKETS], 0)
+
+    @cached_property
+    def end_time(self) -> float:
+        return self._clock(self.packets[-_CLOCK_PACKETS:], -1)
+
+    def _clock(self, packets: Packets, vector: int) -> float:
+        """Early by the wait of the promptest of these messages."""
+        position = self.vectors.position
+        since = (position[vector] - position[packets.first_vector]) / VECTOR_RATE_HZ
+        return float((packets.ready + since).max())
+
+
+@dataclass(frozen=True)
+class _Seam:
+    before: Piece
+    after: Piece
+    between: Vectors
+    """The vector that the two files share, if they were cut through one."""
+    step: int
+    """From the last position of `before` to the first of `after`."""
+    state: int
+    copies: list[Copy]
+
+
+def piece_of(source: Source, file: Transmission, wanted: Packets) -> Piece:
+    """From a record before the `wanted` packets to a record after them."""
+    assert file.vectors
+    first = max(int(wanted.first_vector.min()) - 2 * RECORD_VECTORS, 0)
+    end = int(wanted.last_vector.max()) + 2 * RECORD_VECTORS
+    packets = file.packets[(file.packets.first_vector >= first) & (file.packets.last_vector < end)]
+    ends = first == 0, end >= len(file.vectors)
+    return Piece(source, file, file.vectors[first:end], _moved(packets, -first), *ends)
+
+
+def splice(pieces: list[Piece], datastamp: int) -> tuple[list[Reel], list[Copy]]:
+    """The reels, and the messages that lie across their seams."""
+    following: dict[Piece, _Seam] = {}
+    followed: set[Piece] = set()
+    for seam in sorted(_seams(pieces, datastamp), key=_doubtfulness):
+        free = seam.before not in following and seam.after not in followed
+        if free and all(later.after is not seam.before for later in _chain(seam.after, following)):
+            following[seam.before] = seam
+            followed.add(seam.after)
+    reels = [_reel(p, list(_chain(p, following))) for p in pieces if p not in followed]
+    return reels, [copy for seam in following.values() for copy in seam.copies]
+
+
+def _chain(piece: Piece, following: dict[Piece, _Seam]) -> Iterator[_Seam]:
+    while seam := following.get(piece):
+        yield seam
+        piece = seam.after
+
+
+def _doubtfulness(seam: _Seam) -> tuple[bool, float]:
+    return not seam.copies, abs(seam.after.start_time - seam.before.end_time)
+
+
+def _seams(pieces: list[Piece], datastamp: int) -> Iterator[_Seam]:
+    beginnings = [piece for piece in pieces if piece.starts_file]
+    times = np.array([piece.start_time for piece in beginnings])
+    for before in (piece for piece in pieces if piece.ends_file):
+        apart = np.abs(times - before.end_time)
+        for index in np.flatnonzero(apart < HALF_HOUR + 100):
+            after = beginnings[index]
+            if after is before or after.file.format != before.file.format:
+                continue
+            # A short file may hold only old messages, and then its clock is slow.
+            short = min(len(before.vectors), len(after.vectors)) < RECORD_VECTORS - 100
+            seam = _seam(before, after, datastamp)
+            if seam and (apart[index] < HALF_HOUR / 2 or (short and seam.copies)):
+                yield seam
+
+
+def _seam(before: Piece, after: Piece, datastamp: int) -> _Seam | None:
+    shared = before.file.tail + after.file.head
+    if before.file.format == hva.FORMAT:
+        between = hva.find_vectors(shared)[0][:1]
+        step = int(after.vectors.position[0] - before.vectors.position[-1]) % 256
+        if not len(between) < step <= _MOST_LINES_LOST:
+            return None
+        unproven = State.GAP
+    else:
+        between = bva.as_vectors(np.frombuffer(shared, np.uint8))
+        if len(shared) not in (0, bva.WIDTH):
+            return None
+        step, unproven = 1 + len(between), State.BREAK
+    if step > 1 + len(between):
+        return _Seam(before, after, between[:0], step, unproven, [])
+    copies = list(_across(before, between, after, datastamp))
+    return _Seam(before, after, between, step, 0 if copies else unproven, copies)
+
+
+def _across(before: Piece, between: Vectors, after: Piece, datastamp: int) -> Iterator[Copy]:
+    end = before.vectors[-LONGEST_PACKET_VECTORS:]
+    vectors = Vectors.joined([end, between, after.vectors[:LONGEST_PACKET_VECTORS]])
+    unframed = unframe(vectors)
+    packets = unframed.packets
+    packets = packets[
+        (packets.first_vector < len(end) + len(between))
+        & (packets.last_vector >= len(end))
+        & (packets.datastamp == datastamp)
+        & (SIZES[packets.id & 255] > 0)
+        & (np.abs(packets.time - before.end_time) < 2 * HOUR)
+    ]
+    sources = (before.source, after.source)
+    yield from copies_of(Transmission("", unframed.data, packets, [], vectors), packets, sources)
+
+
+def copies_of(file: Transmission, packets: Packets, sources: tuple[Source, ...]) -> list[Copy]:
+    """A message that Iridium delivered has passed that link's own check, and so has two votes."""
+    data = file.data.data
+    if file.vectors:
+        votes, marks = 1, file.vectors.motion[packets.last_vector].view("V9").ravel().tolist()
+    else:
+        votes, marks = 2, [sources[0].sha256.encode()] * len(packets)
+    columns = (packets.id.tolist(), packets.time.tolist(), packets.start.tolist(), marks)
+    return [
+        Copy(id, time, bytes(data[start : start + MESSAGES[id].size]), mark, votes, sources)
+        for id, time, start, mark in zip(*columns, strict=True)
+    ]
+
+
+def _reel(first: Piece, seams: list[_Seam]) -> Reel:
+    parts, packets, starts = [first.vectors], [first.packets], [0]
+    for seam in seams:
+        last, vectors = int(parts[-1].position[-1]), seam.after.vectors
+        between = replace(seam.between, position=np.full(len(seam.between), last + 1))
+        state = vectors.state.copy()
+        state[0] |= np.uint8(seam.state)
+        position = vectors.position + (last + seam.step - vectors.position[0])
+        starts.append(starts[-1] + len(parts[-1]) + len(between))
+        parts += [between, replace(vectors, state=state, position=position)]
+        packets.append(_moved(seam.after.packets, starts[-1]))
+    sources = [first.source, *(seam.after.source for seam in seams)]
+    return Reel(Vectors.joined(parts), Packets.joined(packets), sources, np.array(starts))
+
+
+def _moved(packets: Packets, vectors: int) -> Packets:
+    first, last = packets.first_vector + vectors, packets.last_vector + vectors
+    return replace(packets, first_vector=first, last_vector=last)

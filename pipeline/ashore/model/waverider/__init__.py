@@ -1,0 +1,1 @@
+"""The Datawell Waverider Transmission Protocol, and the values that pass between its stages."""

@@ -1,0 +1,105 @@
+"""What the containers of a buoy's data are reduced to."""
+
+from dataclasses import dataclass, fields
+from enum import IntEnum
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from ashore.model.records import Integers
+from ashore.model.sources import Source
+from ashore.model.waverider.crc import Bytes
+from ashore.model.waverider.messages import RECORD_IDS
+from ashore.model.waverider.timebase import HALF_HOUR
+
+
+class State(IntEnum):
+    """The bits that say how a vector arrived."""
+
+    REPAIRED = 1
+    DOUBTFUL = 2
+    """Its motion has no status of its own, and lies in a damaged packet."""
+    COUNTED = 4
+    """Its time was counted from a neighbouring record, or across a gap, without a check."""
+    MOTION_LOST = 8
+    CHANNEL_LOST = 16
+    GAP = 32
+    """Vectors may be missing before it, beyond those that `position` allows for."""
+    BREAK = 64
+    """Nothing says how many vectors are missing before it."""
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Arrays of one length."""
+
+    def __len__(self) -> int:
+        return len(self._columns()[0])
+
+    def __getitem__(self, chosen: Any) -> Self:
+        return type(self)(*(column[chosen] for column in self._columns()))
+
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        return cls(*map(np.concatenate, zip(*(part._columns() for part in parts), strict=True)))
+
+    def _columns(self) -> list[Any]:
+        return [getattr(self, column.name) for column in fields(self)]
+
+
+@dataclass(frozen=True)
+class Vectors(Columns):
+    motion: Bytes
+    """Nine bytes each: two samples of heave, north and west."""
+    channel: Bytes
+    """Three bytes each of the packet channel."""
+    state: Bytes
+    position: Integers
+    """Rises by one for each vector sent. In a .hva file, its last byte is the sequence number."""
+
+
+@dataclass(frozen=True)
+class Packets(Columns):
+    """Messages in a buffer, in the order of their arrival."""
+
+    start: Integers
+    id: Integers
+    time: Integers
+    datastamp: Integers
+    first_vector: Integers
+    last_vector: Integers
+
+    @property
+    def ready(self) -> Integers:
+        """The earliest time at which each can have been sent."""
+        whole_record = np.isin(self.id, RECORD_IDS) & (self.time % HALF_HOUR == 0)
+        return np.asarray(self.time + HALF_HOUR * whole_record)
+
+
+class Copy(NamedTuple):
+    """One reception of a message."""
+
+    id: int
+    time: int
+    data: bytes
+    transmission: bytes
+    """Tells apart the times that it was sent, so that files which overlap do not vote twice."""
+    votes: int
+    sources: tuple[Source, ...]
+
+
+@dataclass(frozen=True)
+class Reel:
+    """The vectors of one file, or of files that follow each other."""
+
+    vectors: Vectors
+    packets: Packets
+    sources: list[Source]
+    starts: Integers
+    """The first vector of each source."""
+
+
+@dataclass(frozen=True)
+class BuoyFrames:
+    copies: list[Copy]
+    reels: list[Reel]

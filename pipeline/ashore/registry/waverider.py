@@ -1,0 +1,92 @@
+"""Registry entries of Waverider buoys, and the table of their QC thresholds."""
+
+from collections.abc import Hashable
+from typing import Annotated, Literal, Self, TypeAlias
+
+from pydantic import AfterValidator, Field, model_validator
+
+from ashore.registry.entries import Entry, Table
+
+
+def _rising(limits: tuple[float, float]) -> tuple[float, float]:
+    if limits[0] >= limits[1]:
+        raise ValueError("give the lower limit first")
+    return limits
+
+
+Range: TypeAlias = Annotated[tuple[float, float], AfterValidator(_rising)]
+
+
+class WaveThresholds(Table):
+    gap_s: float = Field(10.0, gt=0, description="Longest run of missing displacements.")
+    spike_sd: float = Field(
+        5.0, gt=0, description="Standard deviations from the record's mean that make a spike."
+    )
+    spike_percent: float = Field(1.0, ge=0, description="Share of spikes that fails a record.")
+    instrument_range_m: float = Field(20.0, gt=0, description="A larger displacement fails.")
+    local_range_m: float = Field(15.0, gt=0, description="A larger displacement is suspect.")
+    acceleration_g: float = Field(0.5, gt=0, description="A larger acceleration is suspect.")
+    check_ratio: Range = Field((0.9, 1.1), description="Range of 1 / (K tanh kh) at the peak.")
+    flat_suspect_records: int = Field(
+        3, ge=2, le=48, description="This many like records in a row are suspect."
+    )
+    flat_fail_records: int = Field(
+        5, ge=2, le=48, description="This many like records in a row fail."
+    )
+    flat_height_m: float = Field(0.025, ge=0, description="Heights closer than this are alike.")
+    flat_period_s: float = Field(0.01, ge=0, description="Periods closer than this are alike.")
+    flat_direction_deg: float = Field(
+        0.5, ge=0, description="Directions closer than this are alike."
+    )
+    height_range_m: Range = Field((0.01, 20.0), description="Outside it, Hs fails the record.")
+    period_range_s: Range = Field((1.5, 25.0), description="Outside it, Tp or Tm02 is suspect.")
+    spread_range_deg: Range = Field(
+        (0.07, 80.0), description="Outside it, the peak spread is suspect."
+    )
+    height_step_m: float = Field(2.0, gt=0, description="Greatest change of Hs per half hour.")
+    period_step_s: float = Field(
+        10.0, gt=0, description="Greatest change of Tp or Tm02 per half hour."
+    )
+    direction_step_deg: float = Field(
+        50.0, gt=0, description="Greatest turn of the peak direction per half hour."
+    )
+    segments_suspect: int = Field(12, ge=0, description="A spectrum of fewer segments is suspect.")
+    segments_fail: int = Field(6, ge=0, description="A spectrum of fewer segments fails.")
+    watch_circle_m: float = Field(
+        1000.0, gt=0, description="A fix farther from the mooring is suspect."
+    )
+    hs_mismatch_m: float = Field(
+        0.01, ge=0, description="Recomputed and transmitted Hs may differ by this much."
+    )
+    hs_mismatch_percent: float = Field(1.0, ge=0, description="And by this share of Hs on top.")
+    sst_range_degc: Range = Field((-2.5, 40.0), description="Outside it, the SST fails.")
+
+
+class BuoyEntry(Entry):
+    datastamp: int | None = Field(
+        None, ge=0, le=0xFFFF, description="The number in each of the buoy's messages."
+    )
+    argos_id: int | None = Field(
+        None, gt=0, description="Its Argos transmitter, since Argos messages have no datastamp."
+    )
+    period: Literal["half-hour", "day", "month"] = Field(
+        "half-hour", description="The time that one product covers: half-hour, day or month."
+    )
+    latitude: float | None = Field(None, ge=-90, le=90, description="Of the mooring, north.")
+    longitude: float | None = Field(None, ge=-180, le=360, description="Of the mooring, east.")
+    depth: float | None = Field(None, gt=0, description="Of the water at the mooring, in metres.")
+    declination: float | None = Field(
+        None, ge=-180, le=180, description="Degrees east; used in place of the geomagnetic model."
+    )
+    qc: WaveThresholds = Field(WaveThresholds(), description="Thresholds of the QC tests.")
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.datastamp is None and self.argos_id is None:
+            raise ValueError("the key 'datastamp' is missing (or 'argos_id', for Argos alone)")
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both 'latitude' and 'longitude', or neither")
+        return self
+
+    def identity(self) -> Hashable:
+        return ("argos", self.argos_id) if self.datastamp is None else ("datastamp", self.datastamp)
