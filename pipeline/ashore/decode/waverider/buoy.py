@@ -72,7 +72,9 @@ def _by_time(decoded: Decoded) -> Iterator[Decoded]:
     currents = replace(
         hourly,
         times=(decoded.times[:, None] + HOUR * np.arange(-2, 1)).ravel(),
-        codes={name: decoded.codes[name].ravel() for name in ("current_speed", "current_direction")},
+        codes={
+            name: decoded.codes[name].ravel() for name in ("current_speed", "current_direction")
+        },
     )
     yield currents.take(~np.isnan(currents.values("current_speed")))
 

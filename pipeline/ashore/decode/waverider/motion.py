@@ -42,7 +42,9 @@ def gather_motion(reels: list[Reel], syncs: dict[int, Sync], work: Work) -> dict
 def _empty(sync: Sync | None) -> Motion:
     state = np.full(RECORD_VECTORS, State.MOTION_LOST, np.uint8)
     if sync:
-        state[sync.vectors :] = 0  # The record is over: nothing is missing, and nothing may go here.
+        state[sync.vectors :] = (
+            0  # The record is over: nothing is missing, and nothing may go here.
+        )
     return Motion(np.full((RECORD_VECTORS, 6), NAN_CODE, np.int16), state)
 
 

@@ -72,7 +72,10 @@ class Timeline:
         else:
             high = min(self._reach(before, 1), after.end)
             low = max(self._reach(after, -1), before.end)
-            for span in (*self._forward(before, min(high, low)), *self._backward(after, max(high, low))):
+            for span in (
+                *self._forward(before, min(high, low)),
+                *self._backward(after, max(high, low)),
+            ):
                 yield span if len(gaps) else span._replace(counted=True)
 
     def _forward(self, anchor: Anchor, high: int) -> Iterator[Span]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ashore.detect.waverider.argos import argos_copies
 from ashore.detect.waverider.recognise import read_transmission
 from ashore.detect.waverider.splicing import copies_of, piece_of, splice
 from ashore.model import Work
@@ -16,6 +17,9 @@ _WANTED_FROM_BEFORE = [
 
 def read_frames(work: Work) -> BuoyFrames:
     details = work.job.details
+    if details["link"] == "argos":
+        heard = (argos_copies(work.read(s), s, details["number"]) for s in work.job.sources)
+        return BuoyFrames([copy for copies in heard for copy in copies], [])
     start, end, datastamp = details["start"], details["end"], details["number"]
     copies: list[Copy] = []
     pieces = []
@@ -25,7 +29,9 @@ def read_frames(work: Work) -> BuoyFrames:
         packets = file.packets
         own = (packets.datastamp == datastamp) & (packets.time < end + LOOK_AHEAD)
         near = own & (packets.time >= start - LOOK_AHEAD)
-        earlier = own & (packets.time >= start - LOOK_BACK) & np.isin(packets.id, _WANTED_FROM_BEFORE)
+        earlier = (
+            own & (packets.time >= start - LOOK_BACK) & np.isin(packets.id, _WANTED_FROM_BEFORE)
+        )
         copies += copies_of(file, packets[near | earlier], (source,))
         if file.vectors and near.any():
             pieces.append(piece_of(source, file, packets[near]))

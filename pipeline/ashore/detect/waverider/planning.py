@@ -29,7 +29,9 @@ def plan_buoy(stream: str, claims: Sequence[Claimed], registry: Registry) -> Pla
         first_day, last_day = (limits.astype("datetime64[D]") - np.array([0, 1])).tolist()
         details = {"link": link, "number": int(number), "start": start, "end": end}
         files = tuple(sources[period])
-        jobs.append(Job(str(period), platform or stream, files, entry, details, (first_day, last_day)))
+        jobs.append(
+            Job(str(period), platform or stream, files, entry, details, (first_day, last_day))
+        )
     return Plan(jobs)
 
 

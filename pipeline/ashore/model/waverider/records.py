@@ -70,3 +70,5 @@ class BuoyRecord(Record):
     """For each half hour, what becomes global attributes."""
     earlier: Record = field(default_factory=Record)
     """The wave parameters of the day before, for QC to compare with. Directions are magnetic."""
+    lacking: Floats = field(default_factory=lambda: np.zeros(0))
+    """The share of each wave record that `hs_recomputed` had to do without."""

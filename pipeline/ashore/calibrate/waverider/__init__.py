@@ -1,0 +1,1 @@
+"""A Waverider's codes to quantities, half hour by half hour."""

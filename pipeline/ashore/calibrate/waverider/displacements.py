@@ -1,0 +1,60 @@
+"""Heave, north and west in metres, and the significant height that the heave gives."""
+
+import numpy as np
+
+from ashore.calibrate.waverider.grid import Grid, series
+from ashore.calibrate.waverider.spectra import SEGMENTS, significant_height
+from ashore.model import Floats, Mask, Series
+from ashore.model.waverider.frames import State
+from ashore.model.waverider.messages import DISPLACEMENT
+from ashore.model.waverider.motion import NAN_CODE
+from ashore.model.waverider.records import Motion
+from ashore.model.waverider.timebase import RECORD_SAMPLES, RECORD_VECTORS
+from ashore_conventions import waves
+
+_METRES = DISPLACEMENT.decode(np.arange(2 * NAN_CODE)).astype(np.float32)
+_CAUSES = {
+    "lost_in_transmission": State.MOTION_LOST,
+    "repaired_by_receiver": State.REPAIRED,
+    "near_damage": State.DOUBTFUL,
+    "timed_by_counting": State.COUNTED,
+}
+_RECORDS_AT_ONCE = 16
+
+
+def displacements(grid: Grid, motion: dict[int, Motion]) -> tuple[dict[str, Series], Floats]:
+    """Also gives the share of each record that the recomputed height had to do without."""
+    rows = np.searchsorted(grid.starts, list(motion))
+    metres = np.full((3, len(grid.starts), RECORD_SAMPLES), np.nan, np.float32)
+    state = np.zeros((len(grid.starts), RECORD_VECTORS), np.uint8)
+    for row, record in zip(rows.tolist(), motion.values(), strict=True):
+        metres[:, row] = _METRES.take(record.codes.reshape(-1, 3).T)
+        state[row] = record.state
+        grid.behind[row] |= record.sources
+    state = state.repeat(2, axis=1)
+    faults = {cause: state & np.uint8(bit) != 0 for cause, bit in _CAUSES.items()}
+    taken = np.zeros(state.shape, bool)
+    taken[rows] = ~(np.arange(RECORD_SAMPLES) >= grid["sample_count"][rows, None])
+    made = {}
+    for name, values in zip(waves.DISPLACEMENTS, metres, strict=True):
+        made[name] = series(name, values)
+        unmeasured = np.isnan(values) & taken & ~faults["lost_in_transmission"]
+        made[name].faults = faults | {"not_measured": unmeasured}
+    grid["sample_timing"][:] = 0
+    grid["sample_timing"][rows] = 1 + faults["timed_by_counting"][rows].any(axis=1)
+    grid["record_time"][rows] = np.fmax(grid["record_time"][rows], grid.starts[rows])
+    lacking = np.zeros(len(grid.starts))
+    for first in range(0, len(rows), _RECORDS_AT_ONCE):
+        some = rows[first : first + _RECORDS_AT_ONCE]
+        heave = metres[0, some]
+        grid["hs_recomputed"][some], lacking[some] = significant_height(
+            heave, np.isnan(heave) & taken[some], _segments_used(grid["segment_mask"][some])
+        )
+    return made, lacking
+
+
+def _segments_used(masks: Floats) -> Mask:
+    """All, where the buoy's list did not arrive."""
+    return np.asarray(
+        np.nan_to_num(masks, nan=-1).astype(int)[:, None] >> np.arange(SEGMENTS) & 1 > 0
+    )

@@ -1,0 +1,1 @@
+"""QARTOD flags for a wave buoy."""
