@@ -122,6 +122,9 @@ def _dataset(record: Record, work: Work) -> xr.Dataset:
     # CF wants other dimensions to the left of time, unless time is the unlimited one.
     dataset.encoding["unlimited_dims"] = {"time"}
     for variable in dataset.variables.values():
+        if "calendar" in variable.encoding:
+            # In the standard calendar, xarray cannot write times that are all missing.
+            variable.encoding["calendar"] = "proleptic_gregorian"
         if variable.dims[0] == "time":
             rows, *inner = variable.shape
             rows = min(rows, _ROWS_IN_CHUNK) if "sample" in variable.dims else rows

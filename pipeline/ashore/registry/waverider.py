@@ -64,19 +64,36 @@ class WaveThresholds(Table):
 
 class BuoyEntry(Entry):
     datastamp: int | None = Field(
-        None, ge=0, le=0xFFFF, description="The number in each of the buoy's messages."
+        None,
+        ge=0,
+        le=0xFFFF,
+        examples=[31134],
+        description="The number in each of the buoy's messages. Needed, except for Argos alone.",
     )
     argos_id: int | None = Field(
-        None, gt=0, description="Its Argos transmitter, since Argos messages have no datastamp."
+        None,
+        gt=0,
+        examples=[123456],
+        description="Its Argos transmitter, since Argos messages have no datastamp.",
     )
     period: Literal["half-hour", "day", "month"] = Field(
-        "half-hour", description="The time that one product covers: half-hour, day or month."
+        "half-hour", description="The time that one product covers."
     )
-    latitude: float | None = Field(None, ge=-90, le=90, description="Of the mooring, north.")
-    longitude: float | None = Field(None, ge=-180, le=360, description="Of the mooring, east.")
-    depth: float | None = Field(None, gt=0, description="Of the water at the mooring, in metres.")
+    latitude: float | None = Field(
+        None, ge=-90, le=90, examples=[-27.49], description="Of the mooring, in degrees north."
+    )
+    longitude: float | None = Field(
+        None, ge=-180, le=360, examples=[153.63], description="Of the mooring, in degrees east."
+    )
+    depth: float | None = Field(
+        None, gt=0, examples=[70.0], description="Of the water at the mooring, in metres."
+    )
     declination: float | None = Field(
-        None, ge=-180, le=180, description="Degrees east; used in place of the geomagnetic model."
+        None,
+        ge=-180,
+        le=180,
+        examples=[11.2],
+        description="Degrees east; used in place of the geomagnetic model.",
     )
     qc: WaveThresholds = Field(WaveThresholds(), description="Thresholds of the QC tests.")
 

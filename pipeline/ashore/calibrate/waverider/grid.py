@@ -1,8 +1,10 @@
 """Putting the values of messages into arrays with a row for each half hour."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ashore.calibrate.times import instants
 from ashore.model import Floats, Integers, Series, Source
@@ -20,7 +22,7 @@ def converted(decoded: Decoded, name: str) -> Floats:
     return values if unit == wanted else magnitude(quantity(values, unit), wanted)
 
 
-def series(name: str, values: Floats | Integers) -> Series:
+def series(name: str, values: NDArray[Any]) -> Series:
     """`values` are in the vocabulary's unit, which for a time is Unix seconds."""
     unit, dims = waves.HALF_HOURS[name].units, waves.DIMENSIONS[name]
     if unit == TIME_UNITS:

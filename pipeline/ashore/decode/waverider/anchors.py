@@ -67,9 +67,7 @@ def _matches(reel: Reel, syncs: dict[int, Sync]) -> dict[int, list[int]]:
         quoting[sync.last_vector].append(half_hour)
     quoted = np.zeros(1 << 16, bool)
     quoted[_digest(np.frombuffer(b"".join(quoting), np.uint8).reshape(-1, 9))] = True
-    likely = np.flatnonzero(
-        quoted[_digest(vectors.motion)] & (vectors.state & State.MOTION_LOST == 0)
-    )
+    likely = np.flatnonzero(quoted[_digest(vectors.motion)] & ~vectors.marked(State.MOTION_LOST))
     motion, times = vectors.motion[likely].view("S9").ravel(), rough_times(reel, likely)
     matches = {}
     for last_vector, half_hours in quoting.items():

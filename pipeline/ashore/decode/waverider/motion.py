@@ -18,7 +18,7 @@ def gather_motion(reels: list[Reel], syncs: dict[int, Sync], work: Work) -> dict
     details = work.job.details
     records: dict[int, Motion] = {}
     for reel in reels:
-        untimed = reel.vectors.state & State.MOTION_LOST == 0
+        untimed = ~reel.vectors.marked(State.MOTION_LOST)
         for span in Timeline(reel, syncs, details["number"]).spans():
             low, high = np.searchsorted(reel.vectors.position, [span.low, span.high]).tolist()
             if untimed[low:high].any() and details["start"] <= span.half_hour < details["end"]:

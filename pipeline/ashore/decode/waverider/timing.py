@@ -130,9 +130,9 @@ class Timeline:
     @cached_property
     def _gaps(self) -> Integers:
         vectors = self.reel.vectors
-        return vectors.position[vectors.state & (State.GAP | State.BREAK) != 0]
+        return vectors.position[vectors.marked(State.GAP | State.BREAK)]
 
     @cached_property
     def _breaks(self) -> Integers:
         vectors = self.reel.vectors
-        return vectors.position[vectors.state & State.BREAK != 0]
+        return vectors.position[vectors.marked(State.BREAK)]

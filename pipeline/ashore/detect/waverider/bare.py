@@ -54,7 +54,7 @@ def _messages(content: Bytes) -> Integers:
 
 
 def _datastamps(content: Bytes, starts: Integers) -> Integers:
-    return content[starts + 6].astype(int) << 8 | content[starts + 7]
+    return np.asarray(content[starts + 6].astype(int) << 8 | content[starts + 7])
 
 
 def _mostly_messages(content: Bytes, limits: Integers) -> bool:

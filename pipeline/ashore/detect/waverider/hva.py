@@ -82,7 +82,7 @@ def find_vectors(data: bytes) -> tuple[Vectors, Integers]:
 def _hexadecimal(digits: Bytes) -> tuple[Bytes, Mask]:
     read = np.ones(len(digits), bool)
     read[np.flatnonzero(digits == 16) // digits.shape[1]] = False
-    return digits[:, ::2] << 4 | digits[:, 1::2], read
+    return np.asarray(digits[:, ::2] << 4 | digits[:, 1::2], np.uint8), read
 
 
 def _in_sequence(vectors: Vectors, offsets: Integers) -> tuple[Vectors, Integers]:
@@ -109,13 +109,13 @@ def _in_sequence(vectors: Vectors, offsets: Integers) -> tuple[Vectors, Integers
 
 
 def _steps(sequence: Integers) -> Integers:
-    return ((np.diff(sequence) - 1) & 255) + 1
+    return np.asarray(((np.diff(sequence) - 1) & 255) + 1)
 
 
 def _losses(vectors: Vectors, offsets: Integers) -> list[Problem]:
     missing = int(vectors.position[-1] - vectors.position[0]) + 1 - len(vectors)
     motion, channel = (
-        np.count_nonzero(vectors.state & lost) for lost in (State.MOTION_LOST, State.CHANNEL_LOST)
+        np.count_nonzero(vectors.marked(lost)) for lost in (State.MOTION_LOST, State.CHANNEL_LOST)
     )
     losses = {
         f"{counted(missing, 'vector')} missing or unreadable": missing,
@@ -124,7 +124,7 @@ def _losses(vectors: Vectors, offsets: Integers) -> list[Problem]:
     }
     if not any(losses.values()):
         return []
-    hit = vectors.state & (State.GAP | State.MOTION_LOST | State.CHANNEL_LOST) != 0
+    hit = vectors.marked(State.GAP | State.MOTION_LOST | State.CHANNEL_LOST)
     message = f"has {'; '.join(loss for loss, count in losses.items() if count)}."
-    count = missing + np.count_nonzero(vectors.state & (State.MOTION_LOST | State.CHANNEL_LOST))
+    count = missing + np.count_nonzero(vectors.marked(State.MOTION_LOST | State.CHANNEL_LOST))
     return [Problem(Kind.DAMAGE, message, None, int(offsets[hit.argmax()]), int(count))]

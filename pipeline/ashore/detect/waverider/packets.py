@@ -47,8 +47,8 @@ def unescape(channel: Bytes, usable: Mask, cuts: Integers) -> tuple[Bytes, Integ
 
 def unframe(vectors: Vectors) -> Unframed:
     channel = np.ascontiguousarray(vectors.channel).ravel()
-    usable = np.repeat(vectors.state & State.CHANNEL_LOST == 0, 3)
-    cuts = 3 * np.flatnonzero(vectors.state & (State.GAP | State.BREAK))
+    usable = np.repeat(~vectors.marked(State.CHANNEL_LOST), 3)
+    cuts = 3 * np.flatnonzero(vectors.marked(State.GAP | State.BREAK))
     data, framed, limits = unescape(channel, usable, cuts)
     (starts, ends), spans = limits.T, (framed - [0, 1]) // 3
     # One more element, which both -1 and the length index: the ends of the file are no flags.

@@ -21,7 +21,9 @@ class Coding:
         """A negative code stands for a field that is not known."""
         nan = self.nan_code(bits)
         numbers = (codes ^ nan) - nan if self.signed else codes
-        return np.where((codes == nan) | (codes < 0), np.nan, self._value(numbers * 1.0, bits))
+        return np.where(
+            (codes == nan) | (codes < 0), np.nan, self._value(numbers.astype(float), bits)
+        )
 
     def encode(self, values: Floats, bits: int) -> Integers:
         """Rounds half up. A value that the field cannot hold becomes its NaN."""

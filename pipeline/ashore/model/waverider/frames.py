@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ashore.model.records import Integers
+from ashore.model.records import Integers, Mask
 from ashore.model.sources import Source
 from ashore.model.waverider.crc import Bytes
 from ashore.model.waverider.messages import RECORD_IDS
@@ -56,6 +56,9 @@ class Vectors(Columns):
     state: Bytes
     position: Integers
     """Rises by one for each vector sent. In a .hva file, its last byte is the sequence number."""
+
+    def marked(self, states: int) -> Mask:
+        return np.asarray(self.state & np.uint8(states) != 0)
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ class Message:
             field = self.fields[name]
             codes = field.coding.encode(np.asarray(values.get(name, np.nan), float), field.bits)
             nibbles[:, places] = codes[..., None] >> _shifts(places) & 15
-        rows = nibbles[:, ::2] << 4 | nibbles[:, 1::2]
+        rows = np.asarray(nibbles[:, ::2] << 4 | nibbles[:, 1::2], np.uint8)
         rows[:, 0] = 0xF0 if self.extended else self.id << 4
         if self.extended:
             rows[:, 1] = self.id & 255
