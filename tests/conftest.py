@@ -8,6 +8,8 @@ os.environ["DO_NOT_TRACK"] = "1"
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 # The tests must never reach the server, or touch the profile, of whoever runs them.
 os.environ.pop("PREFECT_API_URL", None)
+# Or Prefect would start a server of its own for whatever is still queued when a test ends.
+os.environ["PREFECT_SERVER_EPHEMERAL_ENABLED"] = "false"
 _PREFECT_HOME = tempfile.TemporaryDirectory(prefix="ashore-prefect-", ignore_cleanup_errors=True)
 os.environ["PREFECT_HOME"] = _PREFECT_HOME.name
 

@@ -1,5 +1,6 @@
 """Running batches here or in worker processes, so that one that kills its worker stops no other."""
 
+import logging
 import multiprocessing
 import os
 import queue
@@ -15,6 +16,8 @@ from typing import Any, Protocol, Self, TypeVar
 
 from ashore.errors import AshoreError
 from ashore.processing.stages import Announcer, quietly
+
+_log = logging.getLogger("ashore")
 
 
 class Batch(Protocol):
@@ -58,10 +61,14 @@ class Runner:
     def run_here(self, name: str, batch: Batch) -> Any:
         return batch.run(quietly)
 
+    def processes(self) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(
+            self.workers, multiprocessing.get_context("spawn"), _follow_parent
+        )
+
     @contextmanager
     def pool(self) -> Iterator[Submit]:
-        context = multiprocessing.get_context("spawn")
-        with ProcessPoolExecutor(self.workers, context, follow_parent) as executor:
+        with self.processes() as executor:
             yield lambda _, batch: executor.submit(batch.run, quietly)
 
     def map(self, name: str, batches: Sequence[BatchT]) -> Iterator[tuple[BatchT, Any]]:
@@ -108,6 +115,8 @@ class Runner:
             except (AshoreError, OSError):
                 raise
             except Exception as error:
+                if not isinstance(error, BrokenExecutor):
+                    _log.error("a batch was lost", exc_info=error)
                 lost.append((batch, error))
             else:
                 yield batch, result
@@ -124,7 +133,7 @@ def _put(ended: queue.SimpleQueue[Any], item: Any, _: Any) -> None:
     ended.put(item)
 
 
-def follow_parent() -> None:
+def _follow_parent() -> None:
     """A worker must not write on after its run was killed and the archive's lock was freed."""
     parent = multiprocessing.parent_process()
     assert parent

@@ -46,9 +46,13 @@ def prefect_server() -> Iterator[None]:
         try:
             yield
         finally:
-            # What is still queued would be sent after the server has gone.
-            EventsWorker.drain_all()
-            APILogWorker.drain_all()
+            flush_reports()
+
+
+def flush_reports() -> None:
+    """Task states and logs are sent in the background, and would be lost with either end."""
+    EventsWorker.drain_all()
+    APILogWorker.drain_all()
 
 
 @contextmanager

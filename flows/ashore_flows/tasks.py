@@ -7,15 +7,16 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
 from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
-from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
-from prefect.utilities.annotations import opaque
+from prefect.context import hydrated_context, serialize_context
 
 from ashore.archive.files import RETRY_DELAYS_S, is_transient
 from ashore.errors import AshoreError
-from ashore_flows.runners import Batch, Runner, Submit, follow_parent
-from ashore_flows.server import configured_url
+from ashore.processing.stages import Announcer
+from ashore_flows.runners import Batch, Runner, Submit
+from ashore_flows.server import configured_url, flush_reports
 
 
 def _failed_in_passing(task: Any, run: Any, state: Any) -> bool:
@@ -38,8 +39,9 @@ def _stage(action: Callable[[], None]) -> None:
     retry_delay_seconds=list(RETRY_DELAYS_S),
     retry_condition_fn=_failed_in_passing,
 )
-def _batch(batch: Batch) -> Any:
-    return batch.run(announce)
+def _batch(run: Callable[[Announcer], Any]) -> Any:
+    """Takes a bound method: Prefect and Dask would search the batch itself, job by job."""
+    return run(announce)
 
 
 @cache
@@ -52,16 +54,23 @@ class PrefectRunner(Runner):
         announce(stage, action)
 
     def run_here(self, name: str, batch: Batch) -> Any:
-        return _named(_batch, name)(opaque(batch))
+        return _named(_batch, name)(batch.run)
 
     @contextmanager
     def pool(self) -> Iterator[Submit]:
-        with self._task_runner() as runner:
-            # `opaque` spares Prefect a search of every job for futures.
-            yield lambda name, batch: runner.submit(_named(_batch, name), {"batch": opaque(batch)})
+        # Prefect's own process runner passes logs through a queue, and hangs for good when a
+        # worker is killed holding its lock. Here each worker reports to the server itself.
+        context = cloudpickle.dumps(serialize_context())
+        with self.processes() as executor:
+            yield lambda name, batch: executor.submit(_run_in_worker, name, batch, context)
 
-    def _task_runner(self) -> TaskRunner[Any]:
-        return ProcessPoolTaskRunner(max_workers=self.workers, initializer=follow_parent)
+
+def _run_in_worker(name: str, batch: Batch, context: bytes) -> Any:
+    with hydrated_context(cloudpickle.loads(context)):
+        try:
+            return _named(_batch, name)(batch.run)
+        finally:
+            flush_reports()
 
 
 class DaskRunner(PrefectRunner):
@@ -75,7 +84,9 @@ class DaskRunner(PrefectRunner):
         )
         self._address = address
 
-    def _task_runner(self) -> TaskRunner[Any]:
+    @contextmanager
+    def pool(self) -> Iterator[Submit]:
         from prefect_dask.task_runners import DaskTaskRunner
 
-        return DaskTaskRunner(address=self._address)
+        with DaskTaskRunner(address=self._address) as runner:
+            yield lambda name, batch: runner.submit(_named(_batch, name), {"run": batch.run})

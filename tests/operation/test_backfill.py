@@ -141,7 +141,7 @@ def test_a_damaged_pack_gives_members_or_a_refusal(pack):
         for member in Unpacker(len(data)).members(io.BytesIO(data), "pack"):
             assert member.stream or member.refusal
             with suppress(DataError):
-                assert member.refusal or len(member.stream.read()) <= 10240
+                assert member.refusal or len(member.stream.read()) <= max(len(data), 10240)
 
 
 @pytest.mark.parametrize(

@@ -34,8 +34,11 @@ def many_casts(count):
 def on_the_server(prefect_url):
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
+    from ashore_flows.server import flush_reports
+
     with temporary_settings({PREFECT_API_URL: prefect_url}):
         yield
+        flush_reports()
 
 
 def test_a_batch_that_kills_its_worker_stops_no_other(tmp_path, on_the_server, monkeypatch):
@@ -56,11 +59,17 @@ def test_a_batch_that_kills_its_worker_stops_no_other(tmp_path, on_the_server, m
 
 
 def test_a_task_is_retried_after_a_passing_error_only(on_the_server):
+    from prefect import flow
+
     from ashore_flows.tasks import PrefectRunner
 
-    assert PrefectRunner(workers=1).run_here("process", Flaky(errno.EIO)) == "done"
+    @flow
+    def failing_once(code):
+        return PrefectRunner(workers=1).run_here("process", Flaky(code))
+
+    assert failing_once(errno.EIO) == "done"
     with pytest.raises(PermissionError):
-        PrefectRunner(workers=1).run_here("process", Flaky(errno.EACCES))
+        failing_once(errno.EACCES)
 
 
 def test_a_dask_cluster_finishes_although_one_worker_is_killed(tmp_path, prefect_url):

@@ -55,6 +55,8 @@ class Planner:
             stretches = [Stretch(stream, [self._step(stream, job, before)]) for job in due]
         steps = [step for stretch in stretches for step in stretch.steps]
         self.ledger.void_jobs(stream, [step.job.key for step in steps if step.due])
+        # The registry or the software may change an export or a page, and yet no product.
+        self.ledger.mark_changed(step.job.platform for step in steps if step.due)
         return stretches
 
     def _plan(self, stream: Stream) -> Plan | None:

@@ -67,6 +67,7 @@ class Archive:
         ledger.void_makers_of(
             [p.path for p in chosen if files.sha256_of(update.root / p.path) != p.sha256]
         )
+        ledger.mark_changed(product.platform for product in chosen)
         ledger.unsettle_everything()
 
 
