@@ -1,25 +1,56 @@
 """The products of a cast."""
 
+from dataclasses import dataclass
+
 from ashore.assemble.dataset import build_dataset
 from ashore.model import Product, Record, Work
 from ashore_conventions import casts
+from ashore_conventions.variables import Vocabulary
+
+_COORDINATES = ("TIME", "LATITUDE", "LONGITUDE", "PRES", "PRES_BOTTLE")
+
+
+@dataclass(frozen=True)
+class _Form:
+    suffix: str
+    title: str
+    summary: str
+    vocabulary: Vocabulary
+
+
+_FORMS = (
+    _Form(
+        "scans",
+        "every scan",
+        "Every scan of one CTD cast, calibrated and flagged but otherwise untouched.",
+        casts.SCANS,
+    ),
+    _Form(
+        "profile",
+        "processed profile",
+        "The downcast and upcast of one CTD cast, corrected and binned, and its bottles.",
+        casts.PROFILE,
+    ),
+)
 
 
 def assemble_cast(records: list[Record], work: Work) -> list[Product]:
-    (scans,) = records
+    """The records are the scans and, if the cast has one, the profile."""
+    return [_product(record, form, work) for record, form in zip(records, _FORMS, strict=False)]
+
+
+def _product(record: Record, form: _Form, work: Work) -> Product:
     job = work.job
     name = job.details["name"]
-    scans.attrs = {
-        "title": f"CTD cast {name}: every scan",
-        "summary": "Every scan of one CTD cast, calibrated and flagged but otherwise untouched.",
+    record.attrs = {
+        "title": f"CTD cast {name}: {form.title}",
+        "summary": form.summary,
         "keywords": casts.KEYWORDS,
-        "source": "Sea-Bird SBE 911plus CTD",
         "instrument": "sbe911",
         "cast": name,
         "cruise": job.details["cruise"],
         "registry_id": job.entry.id if job.entry else None,
-        **scans.attrs,
+        **record.attrs,
     }
-    coordinates = ("TIME", "LATITUDE", "LONGITUDE", "PRES")
-    dataset = build_dataset(scans, casts.SCANS, casts.FLAGS, work, coordinates)
-    return [Product(f"casts/{job.platform}/{name}_scans.nc", dataset)]
+    dataset = build_dataset(record, form.vocabulary, casts.FLAGS, work, _COORDINATES)
+    return Product(f"casts/{job.platform}/{name}_{form.suffix}.nc", dataset)

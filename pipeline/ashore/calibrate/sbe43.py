@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
+from ashore.calibrate.polynomials import polyval
 from ashore.calibrate.seawater import ZERO_CELSIUS, oxygen_solubility
 from ashore.model import Floats
 from ashore_conventions.units import Quantity, magnitude, quantity

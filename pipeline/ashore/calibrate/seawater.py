@@ -2,8 +2,8 @@
 
 import gsw
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
+from ashore.calibrate.polynomials import polyval
 from ashore.model import Floats
 from ashore_conventions.units import Quantity, magnitude, quantity
 

@@ -1,4 +1,4 @@
-"""SBE 911plus scans to counts."""
+"""Scans of the SBE 911plus and 19plus to counts."""
 
 from dataclasses import replace
 
@@ -9,6 +9,8 @@ from ashore.model import Floats, Integers, Kind, Mask, Work, tally
 from ashore.model.seabird import (
     NMEA_EPOCH,
     SCAN_RATE_HZ,
+    SEACAT_RATE_HZ,
+    WET_LABS_BYTES,
     WORD_BYTES,
     CastCounts,
     CastFrames,
@@ -19,64 +21,118 @@ from ashore.model.seabird import (
 _FIX_LIFETIME_S = 30
 
 
-def decode_scans(frames: CastFrames, work: Work) -> CastCounts:
-    table = frames.table
-    readable = table.readable
-    fields = {name: table.rows[:, span] for name, span in frames.layout.fields().items()}
+class _Fields:
+    """The fields of all scans as numbers, NaN where a line was unreadable."""
 
-    def blanked(values: NDArray[np.generic]) -> Floats:
+    def __init__(self, frames: CastFrames) -> None:
+        self.spans = frames.layout.fields()
+        self.rows = frames.table.rows
+        self.unreadable = np.flatnonzero(~frames.table.readable)
+
+    def bytes_of(self, name: str) -> NDArray[np.uint8]:
+        return self.rows[:, self.spans.get(name, slice(0))]
+
+    def blanked(self, values: NDArray[np.generic]) -> Floats:
         floats = np.ascontiguousarray(values, dtype=float)
-        floats[..., ~readable] = np.nan
+        floats[..., self.unreadable] = np.nan
         return floats
 
-    def single_word(name: str, mask: int = 0xFFFFFF) -> Floats | None:
-        return blanked(_words(fields[name])[0] & mask) if name in fields else None
+    def words(self, name: str, size: int = WORD_BYTES) -> NDArray[np.int32]:
+        """Big-endian words, as (word, scan)."""
+        columns = self.bytes_of(name).T
+        words = columns[0::size].astype(np.int32, order="C")
+        for byte in range(1, size):
+            words <<= 8
+            words |= columns[byte::size]
+        return words
 
-    def clock(name: str, epoch: int) -> Floats | None:
-        if name not in fields:
+    def single(self, name: str, size: int = WORD_BYTES, mask: int = 0xFFFFFF) -> Floats | None:
+        return self.blanked(self.words(name, size)[0] & mask) if name in self.spans else None
+
+    def clock(self, name: str, epoch: int) -> Floats | None:
+        if name not in self.spans:
             return None
-        seconds = blanked(np.ascontiguousarray(fields[name]).view("<u4")[:, 0])
-        return seconds + epoch
+        return self.blanked(np.ascontiguousarray(self.bytes_of(name)).view("<u4")[:, 0]) + epoch
 
-    final = _words(fields["final word"])[0]
-    pairs = _words(fields.get("voltages", table.rows[:, :0]))
-    system_time = clock("scan time", 0)
-    nmea_time = clock("NMEA time", NMEA_EPOCH)
-    averaged = table.header.scans_averaged or frames.configuration.scans_averaged
-    lost, elapsed = _follow_counter(
-        final & 0xFF, readable, averaged, nmea_time if system_time is None else system_time
+
+def decode_scans(frames: CastFrames, work: Work) -> CastCounts:
+    fields = _Fields(frames)
+    system_time, nmea_time = fields.clock("scan time", 0), fields.clock("NMEA time", NMEA_EPOCH)
+    if frames.layout.model.is_seacat:
+        counts = _seacat(frames, fields, work)
+    else:
+        counts = _nine_plus(frames, fields, nmea_time if system_time is None else system_time, work)
+    counts = replace(
+        counts, nmea_depth=fields.single("NMEA depth"), nmea_time=nmea_time, system_time=system_time
     )
+    if frames.layout.position:
+        positions = unpack_positions(fields.bytes_of("position"))
+        latitude, longitude, new_fix = map(fields.blanked, positions)
+        return replace(counts, latitude=latitude, longitude=longitude, new_fix=new_fix)
+    return _with_fixes(counts, frames.table.fixes) if frames.table.fixes else counts
+
+
+def _nine_plus(frames: CastFrames, fields: _Fields, clock: Floats | None, work: Work) -> CastCounts:
+    table = frames.table
+    final = fields.words("final word")[0]
+    pairs = fields.words("voltages")
+    averaged = table.header.scans_averaged or frames.configuration.scans_averaged
+    lost, elapsed = _follow_counter(final & 0xFF, table.readable, averaged, clock)
     if len(gaps := np.flatnonzero(lost)):
         message = f"the counter shows {lost.sum()} scans lost, before {tally(gaps + 1, 'scan')}."
         offset = int(table.offsets[gaps[0]])
         work.report(Kind.DAMAGE, message, frames.source, offset, int(lost.sum()))
-    counts = CastCounts(
-        header=table.header,
-        configuration=frames.configuration,
+    voltages = np.empty((2 * len(pairs), len(final)))
+    voltages[0::2], voltages[1::2] = pairs >> 12, pairs & 0xFFF
+    return CastCounts(
+        frames=frames,
         scans_averaged=averaged,
-        readable=readable,
-        frequencies=blanked(_words(fields["frequencies"])),
-        voltages=blanked(np.stack((pairs >> 12, pairs & 0xFFF), axis=1).reshape(-1, len(final))),
-        pressure_temperature=blanked(final >> 12),
-        status=blanked(final >> 8 & 0xF),
-        modulo=blanked(final & 0xFF),
-        scans_lost=lost,
+        interval_s=averaged / SCAN_RATE_HZ,
+        frequencies=fields.blanked(fields.words("frequencies")),
+        voltages=fields.blanked(voltages),
+        pressure_temperature=fields.blanked(final >> 12),
         elapsed_scans=elapsed,
-        surface_par=single_word("surface PAR", 0xFFF),
-        nmea_depth=single_word("NMEA depth"),
-        nmea_time=nmea_time,
-        system_time=system_time,
+        status=fields.blanked(final >> 8 & 0xF),
+        modulo=fields.blanked(final & 0xFF),
+        scans_lost=lost,
+        surface_par=fields.single("surface PAR", mask=0xFFF),
     )
-    if "position" in fields:
-        latitude, longitude, new_fix = map(blanked, unpack_positions(fields["position"]))
-        return replace(counts, latitude=latitude, longitude=longitude, new_fix=new_fix)
-    return _with_fixes(counts, table.fixes) if table.fixes else counts
 
 
-def _words(field: NDArray[np.uint8]) -> NDArray[np.int32]:
-    """Big-endian 24-bit words, as (word, scan)."""
-    columns = np.ascontiguousarray(field.T).astype(np.int32)
-    return columns[0::WORD_BYTES] << 16 | columns[1::WORD_BYTES] << 8 | columns[2::WORD_BYTES]
+def _seacat(frames: CastFrames, fields: _Fields, work: Work) -> CastCounts:
+    header = frames.table.header
+    scans = len(frames.table.rows)
+    logged = header.casts_in(scans)
+    averaged = frames.configuration.scans_averaged
+    if logged:
+        averaged = max(logged[0].scans_averaged, 1)
+    elif header.sample_interval_s:
+        averaged = max(round(header.sample_interval_s * SEACAT_RATE_HZ), 1)
+    elapsed = np.arange(scans, dtype=float)
+    if len(logged) > 1:
+        stretches = [
+            (cast.start - logged[0].start).total_seconds() * SEACAT_RATE_HZ
+            + np.arange(cast.scans) * cast.scans_averaged
+            for cast in logged
+        ]
+        elapsed = np.concatenate(stretches) / averaged
+    elif logged and logged[0].scans > scans:
+        message = f"holds {scans} of the cast's {logged[0].scans} scans. Upload the cast again."
+        work.report(Kind.INCOMPLETE, message, frames.source, count=logged[0].scans - scans)
+    wet_labs = frames.configuration.layout.serial_bytes == WET_LABS_BYTES
+    if frames.layout.serial_bytes and not wet_labs:
+        work.report(Kind.NOTICE, "the output of its RS-232 sensor is not decoded.", frames.source)
+    return CastCounts(
+        frames=frames,
+        scans_averaged=averaged,
+        interval_s=averaged / SEACAT_RATE_HZ,
+        frequencies=fields.blanked(fields.words("frequencies")),
+        voltages=fields.blanked(fields.words("voltages", 2)),
+        pressure_temperature=fields.blanked(fields.words("pressure temperature", 2)[0]),
+        elapsed_scans=elapsed,
+        serial_counts=fields.blanked(fields.words("serial sensor", 2)) if wet_labs else None,
+        surface_par=fields.single("surface PAR", 2),
+    )
 
 
 def _follow_counter(
@@ -113,7 +169,7 @@ def _with_fixes(counts: CastCounts, fixes: Fixes) -> CastCounts:
     """Give each scan the last fix before it; the scans of the first second get the first."""
     rows = np.arange(len(counts.readable))
     latest = np.maximum(np.searchsorted(fixes.rows, rows, side="right") - 1, 0)
-    age = np.abs(rows - fixes.rows[latest]) * counts.scans_averaged / SCAN_RATE_HZ
+    age = np.abs(rows - fixes.rows[latest]) * counts.interval_s
     usable = counts.readable & (age <= _FIX_LIFETIME_S)
     timed = ~np.isnan(fixes.time) & (fixes.rows < len(rows))
     time = np.full(len(rows), np.nan)

@@ -1,8 +1,15 @@
 """Registry entries of ship CTDs. A cast needs none: its coefficients are in its configuration."""
 
+from typing import Annotated
+
 from pydantic import Field
 
+from ashore.registry.cast_processing import Processing
+from ashore.registry.cast_qc import Thresholds
 from ashore.registry.entries import Entry, Table
+
+_Latitude = Annotated[float, Field(ge=-90, le=90)]
+_Longitude = Annotated[float, Field(ge=-180, le=180)]
 
 
 class OxygenCorrections(Table):
@@ -21,7 +28,15 @@ class CastSettings(Table):
         le=14,
         description="Zone of the header's upload time, for casts that carry no time in UTC.",
     )
-    oxygen: OxygenCorrections = OxygenCorrections()
+    instrument_clock_utc_offset_hours: float | None = Field(
+        None, ge=-14, le=14, description="Zone of a 19plus's own clock, for memory uploads."
+    )
+    position: tuple[_Latitude, _Longitude] | None = Field(
+        None, description="Latitude and longitude, for casts that carry no position."
+    )
+    oxygen: OxygenCorrections = Field(OxygenCorrections(), description="SBE 43 corrections.")
+    processing: Processing = Field(Processing(), description="How the profile is made.")
+    qc: Thresholds = Field(Thresholds(), description="Thresholds of the QARTOD tests.")
 
 
 class CastEntry(CastSettings, Entry):

@@ -8,13 +8,11 @@ import gsw
 import numpy as np
 from numpy.typing import NDArray
 
-from ashore.calibrate.seabird import frequency_sensors
+from ashore.calibrate.seabird import frequency_sensors, oxygen
 from ashore.calibrate.seabird.coefficients import Coefficients
-from ashore.calibrate.seabird.oxygen import oxygen_from_volts
 from ashore.model import Floats
 from ashore.model.instrument import Simulation
 from ashore.model.seabird import SCAN_RATE_HZ, Layout, Sensor
-from ashore.registry.seabird import OxygenCorrections
 from ashore.simulate import ocean
 from ashore_conventions.units import Quantity, magnitude, quantity
 
@@ -121,7 +119,7 @@ def _sensor_outputs(dbar: Floats, random: np.random.Generator) -> tuple[list[Flo
         return [
             _invert(lambda f: frequency_sensors.sbe3_temperature(f, thermometer), sensed, 4000),
             _invert(
-                lambda f: frequency_sensors.sbe4_conductivity(f, temperature, pressure, cell),
+                lambda f: frequency_sensors.cell_conductivity(f, temperature, pressure, cell),
                 conductivity,
                 6000,
             ),
@@ -130,10 +128,8 @@ def _sensor_outputs(dbar: Floats, random: np.random.Generator) -> tuple[list[Flo
     quartz = _invert(
         lambda f: frequency_sensors.digiquartz_pressure(f, inside, cals[2]), pressure, 33000
     )
-    one_volt_above_zero = quantity(np.full(len(dbar), 1 - _SBE43["offset"]), "V")
-    steady = OxygenCorrections(hysteresis=False, tau=False)
-    oxygen_per_volt = oxygen_from_volts(
-        one_volt_above_zero, temperature, quantity(practical, "1"), pressure, 1.0, cals[5], steady
+    oxygen_per_volt = oxygen.concentration(
+        np.ones(len(dbar)), temperature, quantity(practical, "1"), pressure, cals[5]
     )
     volts = [
         ocean.oxygen(dbar) / magnitude(oxygen_per_volt, "umol/kg") - _SBE43["offset"],

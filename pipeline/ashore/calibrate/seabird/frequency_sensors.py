@@ -1,8 +1,8 @@
 """SBE 3 temperature, SBE 4 conductivity and Digiquartz pressure."""
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
+from ashore.calibrate.polynomials import polyval
 from ashore.calibrate.seabird.coefficients import Coefficients, NotCalibrated
 from ashore.calibrate.seawater import ZERO_CELSIUS
 from ashore.model import Floats
@@ -28,12 +28,17 @@ def sbe3_temperature(frequency: Quantity, cal: Coefficients) -> Quantity:
     return quantity(celsius / scale * cal.nonzero("Slope") + cal["Offset"], "degC")
 
 
-def sbe4_conductivity(
-    frequency: Quantity, temperature: Quantity, pressure: Quantity, cal: Coefficients
+def cell_conductivity(
+    frequency: Quantity,
+    temperature: Quantity,
+    pressure: Quantity,
+    cal: Coefficients,
+    calibrated_in: str = "mS/cm",
 ) -> Quantity:
-    """(g + h k^2 + i k^3 + j k^4) / (10 (1 + CTcor T + CPcor P)), with k in kHz.
+    """(g + h k^2 + i k^3 + j k^4) / (1 + CTcor T + CPcor P), with k in kHz.
 
-    The older form is (a k^m + b k^2 + c + d T) / (10 (1 + CPcor P)).
+    The older form is (a k^m + b k^2 + c + d T) / (1 + CPcor P). Either gives mS/cm for an SBE 4
+    and S/m for a 19plus, and the offset is in S/m for both.
     """
     if cal.get("ConductivityType", 0):
         raise NotCalibrated("it is a wide-range cell, whose equation is not established")
@@ -45,7 +50,8 @@ def sbe4_conductivity(
     else:
         cell = cal["A"] * k ** cal["M"] + cal.nonzero("B") * k**2 + cal["C"] + cal["D"] * celsius
         cell /= 1 + cal["CPcor"] * dbar
-    return quantity(cell / 10 * cal.nonzero("Slope") + cal["Offset"], "S/m")
+    cell /= {"mS/cm": 10, "S/m": 1}[calibrated_in]
+    return quantity(cell * cal.nonzero("Slope") + cal["Offset"], "S/m")
 
 
 def digiquartz_temperature(counts: Floats, cal: Coefficients) -> Quantity:

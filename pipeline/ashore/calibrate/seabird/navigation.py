@@ -1,6 +1,7 @@
 """When and where each scan was taken."""
 
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,28 +15,30 @@ _DAY_S = 86400
 _SCANS_TO_SET_CLOCK = 240
 
 
-def add_position(record: Record, counts: CastCounts) -> None:
+def add_position(record: Record, counts: CastCounts, settings: CastSettings) -> None:
     scans = len(counts.readable)
     latitude, longitude, origin = counts.latitude, counts.longitude, "each scan"
     if latitude is None or longitude is None or np.isnan(latitude).all():
-        position = counts.header.position
+        position, origin = counts.header.position, "header"
         if position is None or position == (0, 0):
+            position, origin = settings.position, "registry"
+        if position is None:
             position, origin = (np.nan, np.nan), "none"
-        else:
-            origin = "header"
         latitude, longitude = np.full(scans, position[0]), np.full(scans, position[1])
-    no_fix = np.isnan(latitude) & counts.readable
+    missing = np.isnan(latitude)
+    faults = {"no_fix": missing & counts.readable, "unreadable_scan": missing & ~counts.readable}
     for name, degrees in (("LATITUDE", latitude), ("LONGITUDE", longitude)):
-        record[name] = Series(SCAN, quantity(degrees, "degree"), faults={"no_fix": no_fix})
+        record[name] = Series(SCAN, quantity(degrees, "degree"), faults=faults)
     record.attrs["position_source"] = origin
 
 
 def add_times(record: Record, counts: CastCounts, settings: CastSettings, work: Work) -> None:
-    """TIME is one reading of the best clock, carried on by the CTD's own 24 Hz."""
+    """TIME is one reading of the best clock, carried on by the CTD's own scan rate."""
     header = counts.header
     elapsed = counts.elapsed_scans * counts.interval_s
     record["ELAPSED_TIME"] = Series(SCAN, quantity(elapsed, "s"))
-    system_start = _first_known(_start(counts.system_time, elapsed), _seconds(header.system_time))
+    header_time = np.nan if header.from_memory else _seconds(header.system_time)
+    system_start = _first_known(_start(counts.system_time, elapsed), header_time)
     nmea_time = counts.nmea_time
     if nmea_time is not None:
         anchor = _first_known(_seconds(header.nmea_time), system_start)
@@ -43,28 +46,53 @@ def add_times(record: Record, counts: CastCounts, settings: CastSettings, work: 
     for name, clock in (("NMEA_TIME", nmea_time), ("SYSTEM_TIME", counts.system_time)):
         if clock is not None:
             record[name] = Series(SCAN, instants(clock))
-    offset = settings.upload_time_utc_offset_hours
+    local = _local_clock(counts, settings)
     starts = {
         "NMEA time of the scans": _start(nmea_time, elapsed),
         "NMEA time in the header": _seconds(header.nmea_time),
         "system time": system_start,
-        "upload time": np.nan if offset is None else _seconds(header.upload_time) - 3600 * offset,
+        local.name: np.nan if local.hours is None else _seconds(local.time) - 3600 * local.hours,
     }
     origin = next((name for name, start in starts.items() if not np.isnan(start)), "none")
     start = starts.get(origin, np.nan)
     record.attrs["time_source"] = origin
+    if header.from_memory and local.time:
+        record.attrs["start_by_instrument_clock"] = local.time.isoformat()
     record["TIME"] = Series(SCAN, instants(start + elapsed))
     everywhere = np.ones(len(elapsed), bool)
     cast = work.job.sources[0]
     if np.isnan(start):
         record["TIME"].faults["no_clock"] = everywhere
-        if header.upload_time:
-            message = "carries no time in UTC. The key upload_time_utc_offset_hours would give one."
+        if local.time:
+            message = f"carries no time in UTC. The key {local.key} would give one."
             work.report(Kind.NEEDS_REGISTRY, message, cast)
     elif abs(start - system_start) > _DAY_S:
         record["TIME"].faults["clocks_disagree"] = everywhere
         days = abs(start - system_start) / _DAY_S
         work.report(Kind.NOTICE, f"its NMEA and system clocks differ by {days:.0f} days.", cast)
+
+
+class _LocalClock(NamedTuple):
+    """A start time whose zone only the registry knows."""
+
+    name: str
+    time: datetime | None
+    hours: float | None
+    key: str
+
+
+def _local_clock(counts: CastCounts, settings: CastSettings) -> _LocalClock:
+    header = counts.header
+    if not header.from_memory:
+        hours = settings.upload_time_utc_offset_hours
+        return _LocalClock("upload time", header.upload_time, hours, "upload_time_utc_offset_hours")
+    logged = header.casts_in(len(counts.readable))
+    return _LocalClock(
+        "instrument clock",
+        logged[0].start if logged else None,
+        settings.instrument_clock_utc_offset_hours,
+        "instrument_clock_utc_offset_hours",
+    )
 
 
 def _seconds(time: datetime | None) -> float:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ashore.calibrate.sbe43 import Sbe43Calibration, sbe43_oxygen
 from ashore.calibrate.seabird.coefficients import Coefficients, NotCalibrated
-from ashore.calibrate.seabird.windows import hold_over_gaps, trailing_slope
+from ashore.calibrate.seabird.windows import hold_over_gaps, recursion, slope
 from ashore.calibrate.seawater import oxygen_per_mass, potential_density
 from ashore.model import Floats
 from ashore.registry.seabird import OxygenCorrections
@@ -14,19 +14,18 @@ _SLOPE_WINDOW_S = 2.0
 _OCEAN_DBAR = (-100, 12000)
 
 
-def oxygen_from_volts(
+def membrane_signal(
     volts: Quantity,
     temperature: Quantity,
-    salinity: Quantity,
     pressure: Quantity,
     interval_s: float,
     cal: Coefficients,
     corrections: OxygenCorrections,
-) -> Quantity:
-    """Sea-Bird's 2007 equation, per mass of water."""
+    centred: bool = False,
+) -> Floats:
+    """Volts plus offset, corrected. Sea-Bird's conversion looks back for dV/dt; Derive centres."""
     if not cal.get("Use2007Equation", 0):
         raise NotCalibrated("it has Owens-Millard coefficients, whose equation is not established")
-    membrane = Sbe43Calibration(cal.nonzero("Soc"), *cal.each("A B C E"))
     signal = magnitude(volts, "V") + cal["offset"]
     dbar = magnitude(pressure, "dbar")
     if corrections.hysteresis:
@@ -35,7 +34,15 @@ def oxygen_from_volts(
         warmth = magnitude(temperature, "degC") - 20
         tau = cal["Tau20"] * np.exp(cal["D1"] * dbar + cal["D2"] * warmth)
         window = max(round(_SLOPE_WINDOW_S / interval_s), 1) + 1
-        signal = signal + tau * trailing_slope(signal, window) / interval_s
+        signal = signal + tau * slope(signal, window, centred) / interval_s
+    return signal
+
+
+def concentration(
+    signal: Floats, temperature: Quantity, salinity: Quantity, pressure: Quantity, cal: Coefficients
+) -> Quantity:
+    """Sea-Bird's 2007 equation, per mass of water."""
+    membrane = Sbe43Calibration(cal.nonzero("Soc"), *cal.each("A B C E"))
     by_volume = sbe43_oxygen(signal, temperature, salinity, pressure, membrane)
     return oxygen_per_mass(by_volume, potential_density(salinity, temperature, pressure))
 
@@ -44,13 +51,10 @@ def without_hysteresis(
     signal: Floats, dbar: Floats, interval_s: float, cal: Coefficients
 ) -> Floats:
     """w[i] = c w[i-1] + (u[i] - c u[i-1]) / d[i], c = exp(-dt/H3), d = 1 + H1 expm1(P/H2)."""
-    # The import takes most of a second, and only casts with oxygen need it.
-    from scipy.signal import lfilter
-
     # The filter remembers for H3 (24 minutes), so one wild pressure must not enter it.
     sane = hold_over_gaps(np.where((dbar > _OCEAN_DBAR[0]) & (dbar < _OCEAN_DBAR[1]), dbar, np.nan))
     held = hold_over_gaps(signal)
     decay = np.exp(-interval_s / cal.nonzero("H3"))
     stiffness = 1 + cal["H1"] * np.expm1(sane / cal.nonzero("H2"))
     drive = np.concatenate((held[:1], (held[1:] - decay * held[:-1]) / stiffness[1:]))
-    return np.where(np.isnan(signal), np.nan, lfilter([1.0], [1.0, -decay], drive))
+    return np.where(np.isnan(signal), np.nan, recursion(drive, decay))

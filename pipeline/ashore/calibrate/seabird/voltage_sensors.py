@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
-from ashore.calibrate.seabird.coefficients import Coefficients
+from ashore.calibrate.polynomials import polyval
+from ashore.calibrate.seabird.coefficients import Coefficients, NotCalibrated
 from ashore.model import Floats
 from ashore_conventions.units import Quantity, magnitude, quantity
 
@@ -14,6 +14,7 @@ Equation: TypeAlias = Callable[[Floats, Coefficients], dict[str, Quantity]]
 """From volts to values, under the names of the vocabulary."""
 
 _LEAST_TRANSMISSION_PERCENT = 1e-4
+_GAIN_BY_VOLTAGE, _ONE_GAIN = 0, 2
 
 
 def altimeter(volts: Floats, cal: Coefficients) -> dict[str, Quantity]:
@@ -58,6 +59,20 @@ def user_polynomial(volts: Floats, cal: Coefficients) -> dict[str, Quantity]:
     return {"USER_POLYNOMIAL": quantity(polyval(volts, cal.each("A0 A1 A2 A3")), "1")}
 
 
+def haardt(name: str, unit: str) -> Equation:
+    """A0 + A1 V at low gain and B0 + B1 V at high, which more than 2.5 V announces."""
+
+    def equation(volts: Floats, cal: Coefficients) -> dict[str, Quantity]:
+        values = cal["A0"] + cal.nonzero("A1") * volts
+        if cal["GainRange"] == _GAIN_BY_VOLTAGE:
+            values = np.where(volts > 2.5, cal["B0"] + cal.nonzero("B1") * volts, values)
+        elif cal["GainRange"] != _ONE_GAIN:
+            raise NotCalibrated("the way it announces its gain is not established")
+        return {name: quantity(values, unit)}
+
+    return equation
+
+
 def electrode_ph(volts: Floats, temperature: Quantity, cal: Coefficients) -> Quantity:
     """7 + (V - offset) / (slope R T ln 10 / F)."""
     nernst = 1.98416e-4 * magnitude(temperature, "K") * cal.nonzero("Slope")
@@ -74,5 +89,7 @@ EQUATIONS: dict[str, Equation] = {
     "PAR_BiosphericalLicorChelseaSensor": logarithmic_par,
     "SPAR_Sensor": surface_par,
     "FluoroChelseaAqua3Sensor": chelsea_aqua3,
+    "FluoroDrHaardtChloroSensor": haardt("CHLA", "ug/l"),
+    "FluoroDrHaardtYellowSensor": haardt("YELLOW_SUBSTANCE", "1"),
     "UserPolynomialSensor": user_polynomial,
 }

@@ -1,4 +1,4 @@
-"""Trailing windows as Sea-Bird forms them: filled with the first value before the first scan."""
+"""Running windows as Sea-Bird forms them: filled with the first value before the first scan."""
 
 import numpy as np
 
@@ -14,17 +14,32 @@ def hold_over_gaps(values: Floats) -> Floats:
     return np.asarray(values[np.maximum.accumulate(latest)])
 
 
+def bridge_gaps(values: Floats) -> Floats:
+    """Replace NaN by the line between the values on either side."""
+    known = ~np.isnan(values)
+    if known.all() or not known.any():
+        return values
+    bridged = values.copy()
+    bridged[~known] = np.interp(np.flatnonzero(~known), np.flatnonzero(known), values[known])
+    return bridged
+
+
+def recursion(drive: Floats, memory: float) -> Floats:
+    """y[i] = drive[i] + memory y[i-1]."""
+    # The import takes most of a second, and other instruments do not need it.
+    from scipy.signal import lfilter
+
+    return np.asarray(lfilter([1.0], [1.0, -memory], drive))
+
+
 def trailing_mean(values: Floats, scans: int) -> Floats:
-    sums = np.cumsum(_front_filled(values, scans))
+    sums = np.cumsum(np.pad(hold_over_gaps(values), (scans, 0), "edge"))
     return np.asarray((sums[scans:] - sums[:-scans]) / scans)
 
 
-def trailing_slope(values: Floats, scans: int) -> Floats:
-    """Least-squares slope, per scan."""
+def slope(values: Floats, scans: int, centred: bool = False) -> Floats:
+    """Least-squares slope, per scan, over the window that ends at each scan or lies around it."""
     lags = np.arange(scans) - (scans - 1) / 2
-    return np.correlate(_front_filled(values, scans - 1), lags / (lags**2).sum(), "valid")
-
-
-def _front_filled(values: Floats, count: int) -> Floats:
-    values = hold_over_gaps(values)
-    return np.concatenate((np.full(count, values[0]), values))
+    ahead = scans // 2 * centred
+    padded = np.pad(hold_over_gaps(values), (scans - 1 - ahead, ahead), "edge")
+    return np.correlate(padded, lags / (lags**2).sum(), "valid")

@@ -4,10 +4,21 @@ import re
 from datetime import datetime
 
 from ashore import text
-from ashore.model.seabird import Header
+from ashore.model.seabird import Header, LoggedCast
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CRUISE_KEYS = re.compile(r"cruise[ _]*(id|name|number|no\.?|#)?", re.IGNORECASE)
+_MODEL = re.compile(r"Sea-Bird +(.{0,60}?) *(?:Raw )?Data File", re.IGNORECASE)
+# These are matched in lower case, with single blanks.
+_ADVANCE = re.compile(
+    r"advance (primary conductivity|secondary conductivity|voltage \d) (-?\d\d?[.,]\d+) sec"
+)
+_LOGGED_CAST = re.compile(
+    r"cast \d+ (\d\d?) (\w{3}) (\d{4} \S+) samples (\d{1,9}) to (\d{1,9}), avg = (\d{1,5})"
+)
+_VOLTAGE_SWITCH = re.compile(r"ext ?volt ?(\d)(?: = |>)(yes|no)")
+_FROM_MEMORY = re.compile(r"<instrumentstate>|\* dh\b|\* cast \d+ \d")
+_MOORED = re.compile(r"mode = moored|<mooredmode>")
 
 
 def parse_header(raw: bytes) -> Header:
@@ -19,7 +30,10 @@ def parse_header(raw: bytes) -> Header:
             key, _, value = line.lstrip("* ").partition("=")
             settings.setdefault(" ".join(key.lower().split()), value.strip())
     operator_lines = tuple(line[2:].strip() for line in lines if line.startswith("**"))
-    model = re.search(r"Sea-Bird +(.*?) *Data File", "\n".join(lines), re.IGNORECASE)
+    model = _MODEL.search("\n".join(lines))
+    dialogue = " ".join(" ".join(line for line in lines if line[:2] != "**").lower().split())
+    switches = dict(_VOLTAGE_SWITCH.findall(dialogue))
+    enabled = list(switches.values()).count("yes") if switches else None
     latitude = _degrees(settings.get("nmea latitude"), "NS", 90)
     longitude = _degrees(settings.get("nmea longitude"), "EW", 180)
     return Header(
@@ -28,7 +42,7 @@ def parse_header(raw: bytes) -> Header:
         temperature_serial=settings.get("temperature sn", ""),
         conductivity_serial=settings.get("conductivity sn", ""),
         scan_bytes=_count(settings.get("number of bytes per scan")),
-        voltage_words=_count(settings.get("number of voltage words")),
+        voltage_words=_count(settings.get("number of voltage words", str(enabled))),
         scans_averaged=_count(settings.get("number of scans averaged by the deck unit")),
         appends_system_time="append system time to every scan" in settings,
         nmea_time=parse_time(settings.get("nmea utc (time)")),
@@ -37,6 +51,11 @@ def parse_header(raw: bytes) -> Header:
         position=None if latitude is None or longitude is None else (latitude, longitude),
         cruise=_cruise(operator_lines),
         operator_lines=operator_lines,
+        advances=_advances(dialogue),
+        sample_interval_s=_seconds(settings.get("real-time sample interval", "")),
+        from_memory=bool(_FROM_MEMORY.search(dialogue)),
+        logged=_logged_casts(dialogue),
+        moored=bool(_MOORED.search(dialogue)),
     )
 
 
@@ -51,6 +70,30 @@ def parse_time(value: str | None) -> datetime | None:
     except ValueError:
         return None
     return time if 1970 <= year < 2200 else None
+
+
+def _advances(dialogue: str) -> dict[str, float] | None:
+    """The deck unit's status lists only the channels that it advances."""
+    names = {"primary conductivity": "CNDC", "secondary conductivity": "CNDC_2"}
+    advances = {
+        names.get(channel, f"VOLTAGE_{channel[-1]}"): float(seconds.replace(",", "."))
+        for channel, seconds in _ADVANCE.findall(dialogue)
+    }
+    return advances if advances or "autorun on power up" in dialogue else None
+
+
+def _logged_casts(dialogue: str) -> tuple[LoggedCast, ...]:
+    casts = (
+        LoggedCast(start, int(last) - int(first) + 1, int(averaged))
+        for day, month, rest, first, last, averaged in _LOGGED_CAST.findall(dialogue)
+        if (start := parse_time(f"{month} {day} {rest}")) and int(last) >= int(first)
+    )
+    return tuple(dict.fromkeys(casts))
+
+
+def _seconds(value: str) -> float | None:
+    match = re.match(r"[0-9]{1,4}[.,][0-9]{1,6}", value)
+    return float(match[0].replace(",", ".")) or None if match else None
 
 
 def _count(value: str | None) -> int | None:

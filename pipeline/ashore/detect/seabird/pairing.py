@@ -19,7 +19,8 @@ from ashore.detect.seabird.facts import (
 from ashore.model import Kind, Problem, Source
 
 FactsT = TypeVar("FactsT")
-COMPANION_SUFFIXES = (".xmlcon",)
+_CONFIGURATION_SUFFIXES = (".xmlcon", ".con")
+_COMPANION_SUFFIXES = (*_CONFIGURATION_SUFFIXES, ".bl")
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,13 @@ class Unpaired(Exception):
 
 
 def companions(path: Path) -> list[Path]:
-    """The files beside a cast that it may need: its namesakes, or failing those all of them."""
-    if path.suffix.lower() in COMPANION_SUFFIXES:
+    """A cast's namesakes, and all configurations beside it if none of those is one."""
+    if path.suffix.lower() in _COMPANION_SUFFIXES:
         return []
-    beside = [
-        other for other in path.parent.iterdir() if other.suffix.lower() in COMPANION_SUFFIXES
-    ]
-    return [other for other in beside if other.stem.casefold() == path.stem.casefold()] or beside
+    beside = [o for o in path.parent.iterdir() if o.suffix.lower() in _COMPANION_SUFFIXES]
+    namesakes = [other for other in beside if other.stem.casefold() == path.stem.casefold()]
+    configurations = [other for other in beside if other.suffix.lower() in _CONFIGURATION_SUFFIXES]
+    return namesakes if set(namesakes) & set(configurations) else namesakes + configurations
 
 
 class Configurations:
@@ -99,6 +100,7 @@ class Configurations:
         if facts.container is not Container.SEASAVE:
             # A capture has no serial numbers, so only the lack of any rival speaks for a pairing.
             yield [c for c in namesakes if c in self._kept_apart], True
+            beside = [c for c in beside if not c.facts.layout.model.is_seacat]
             yield (beside if len({c.facts.meaning for c in beside}) == 1 else []), False
             return
         # Casts of other cruises have the same names, and the same sensors recalibrated.
@@ -117,7 +119,7 @@ class Configurations:
         needs = f"scans of {facts.scan_bytes} bytes"
         if facts.temperature_serial:
             needs += f", sensors T {facts.temperature_serial} and C {facts.conductivity_serial}"
-        wanted = named or f"{PurePosixPath(cast.source.name).stem}.xmlcon"
+        wanted = named or f"{PurePosixPath(cast.source.name).stem}.xmlcon (or .con)"
         message = f"has no configuration yet ({needs}). Deliver {wanted} to the same folder."
         for other in self._namesakes(cast):
             if set(other.places) & set(cast.places) and serials_differ(facts, other.facts):
@@ -150,6 +152,9 @@ def _nearest(candidates: list[Candidate], cast: Cast) -> list[Candidate]:
 
 
 def _only(fitting: list[Candidate], cast: Cast) -> Candidate:
+    # An .xmlcon made from a .con says all that the .con does, and more of it is understood.
+    converted = {candidate.facts.core for candidate in fitting if not candidate.facts.is_con}
+    fitting = [c for c in fitting if not (c.facts.is_con and c.facts.core in converted)]
     rivals = {candidate.facts.meaning: candidate.source for candidate in fitting}
     if len(rivals) == 1:
         return fitting[0]

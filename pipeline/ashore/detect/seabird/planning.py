@@ -5,29 +5,26 @@ from dataclasses import replace
 from datetime import date
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
+from typing import Any, TypeVar
 
-from ashore.detect.seabird.facts import CastFacts, ConfigurationFacts, same_serial
-from ashore.detect.seabird.pairing import Candidate, Cast, Configurations, Delivered, Unpaired
+from pydantic import BaseModel
+
+from ashore.detect.seabird.bottle_pairing import BottleLogs
+from ashore.detect.seabird.facts import BottleFacts, CastFacts, ConfigurationFacts, same_serial
+from ashore.detect.seabird.pairing import Cast, Configurations, Delivered, Unpaired
 from ashore.model import Claimed, Job, Kind, Plan, Problem, Source
 from ashore.registry import Registry
 from ashore.registry.seabird import CastEntry
 from ashore.text import safe_name
 
+FactsT = TypeVar("FactsT", bound=BaseModel)
 _NO_CRUISE = "unknown-cruise"
 
 
 def plan_casts(stream: str, claims: Sequence[Claimed], registry: Registry) -> Plan:
-    casts = [
-        Delivered(claim.source, CastFacts.model_validate(claim.facts["cast"]))
-        for claim in claims
-        if "cast" in claim.facts
-    ]
-    candidates = [
-        Delivered(claim.source, ConfigurationFacts.model_validate(claim.facts["configuration"]))
-        for claim in claims
-        if "configuration" in claim.facts
-    ]
-    configurations = Configurations(candidates, casts)
+    casts = _delivered(claims, "cast", CastFacts)
+    configurations = Configurations(_delivered(claims, "configuration", ConfigurationFacts), casts)
+    bottle_logs = BottleLogs(_delivered(claims, "bottles", BottleFacts), casts)
     entries = registry.of(CastEntry)
     plan = Plan()
     taken: set[str] = set()
@@ -39,17 +36,31 @@ def plan_casts(stream: str, claims: Sequence[Claimed], registry: Registry) -> Pl
         except Unpaired as unpaired:
             plan.problems.append(unpaired.problem)
             continue
-        job = _job(cast, configuration, entry, taken)
+        log, doubt = bottle_logs.pair(cast)
+        job = _job(cast, [configuration, log] if log else [configuration], entry, taken)
         plan.jobs.append(job)
+        notices = [doubt] if doubt else []
         if not _stems(cast) & _stems(configuration):
-            message = f"has no configuration of its own; {configuration.source.name} was used."
-            plan.problems.append(
-                Problem(Kind.NOTICE, message, cast.source.sha256, platform=job.platform)
-            )
+            notices += [f"has no configuration of its own; {configuration.source.name} was used."]
+        plan.problems += [
+            Problem(Kind.NOTICE, message, cast.source.sha256, platform=job.platform)
+            for message in notices
+        ]
     return plan
 
 
-def _job(cast: Cast, configuration: Candidate, entry: CastEntry | None, taken: set[str]) -> Job:
+def _delivered(claims: Sequence[Claimed], key: str, facts: type[FactsT]) -> list[Delivered[FactsT]]:
+    return [
+        Delivered(claim.source, facts.model_validate(claim.facts[key]))
+        for claim in claims
+        if key in claim.facts
+    ]
+
+
+def _job(
+    cast: Cast, companions: Sequence[Delivered[Any]], entry: CastEntry | None, taken: set[str]
+) -> Job:
+    """Its sources are the cast, its configuration and, if it has one, its bottle log."""
     cruise = cast.facts.cruise or (entry.cruise if entry else None) or ""
     folder = safe_name(cruise) or _NO_CRUISE
     name = safe_name(PurePosixPath(cast.source.name).stem) or "cast"
@@ -60,7 +71,7 @@ def _job(cast: Cast, configuration: Candidate, entry: CastEntry | None, taken: s
     return Job(
         key=f"{folder}/{name}",
         platform=folder,
-        sources=(cast.source, _as_named_for(cast, configuration.source)),
+        sources=(cast.source, *(_as_named_for(cast, other.source) for other in companions)),
         entry=entry,
         details={"container": cast.facts.container.value, "name": name, "cruise": cruise},
         dates=(day, day) if day else None,
@@ -75,7 +86,7 @@ def _as_named_for(cast: Cast, source: Source) -> Source:
     return replace(source, paths=own or source.paths)
 
 
-def _stems(delivered: Cast | Candidate) -> set[str]:
+def _stems(delivered: Delivered[Any]) -> set[str]:
     return {stem for _, stem in delivered.places}
 
 

@@ -7,18 +7,31 @@ from collections.abc import Callable
 import numpy as np
 
 from ashore.detect.seabird import seasave
+from ashore.detect.seabird.bottle_log import is_bottle_log, read_bottle_log
+from ashore.detect.seabird.con import is_con, read_con
 from ashore.detect.seabird.counter import counting_columns
-from ashore.detect.seabird.facts import CastFacts, ConfigurationFacts, Container, layout_in
+from ashore.detect.seabird.facts import (
+    BottleFacts,
+    CastFacts,
+    ConfigurationFacts,
+    Container,
+    layout_in,
+)
 from ashore.detect.seabird.ieee488 import read_ieee488
 from ashore.detect.seabird.rs232 import read_rs232, resembles_rs232
 from ashore.detect.seabird.xmlcon import is_xmlcon, read_xmlcon
 from ashore.errors import DataError
 from ashore.model import Claim, Detection, Kind, Problem, RawFile, Work, tally
-from ashore.model.seabird import CastFrames, ScanTable
+from ashore.model.seabird import CastFrames, Configuration, ScanTable
 
 INSTRUMENT = "sbe911"
 STREAM = "casts"
 """One stream for all: a configuration may serve casts that share nothing else with it."""
+
+_911PLUS = re.compile(r"SBE *9(11)? *(plus)?", re.IGNORECASE)
+_19PLUS = re.compile(r"SBE *19 *plus *(V *2)?", re.IGNORECASE)
+_SHORTEST_SCAN_BYTES = 6
+_CORE_COEFFICIENTS = ("UseG_J", "G", "H", "I", "J", "C1", "C2", "T1", "T2", "Slope", "Offset")
 
 _READERS: dict[Container, Callable[[bytes], ScanTable | None]] = {
     Container.SEASAVE: seasave.read_seasave,
@@ -29,8 +42,12 @@ _READERS: dict[Container, Callable[[bytes], ScanTable | None]] = {
 
 def detect_marked(raw: RawFile) -> Detection | None:
     """The files that say what they are."""
-    if is_xmlcon(raw.data):
+    if is_xmlcon(raw.data) or is_con(raw.data):
         return _refusing("Sea-Bird configuration", _configuration, raw)
+    if is_bottle_log(raw.data):
+        return _bottle_log(raw)
+    if model := seasave.model_of_xml_upload(raw.data):
+        return Detection("Sea-Bird XML upload", problems=[Problem(Kind.REFUSED, _unread(model))])
     if not seasave.has_header(raw.data):
         return None
     if seasave.is_processed(raw.data):
@@ -45,13 +62,19 @@ def detect_capture(raw: RawFile) -> Detection | None:
 
 
 def read_frames(work: Work) -> CastFrames:
-    cast, configuration_source = work.job.sources
+    cast, configuration_source, *logs = work.job.sources
     container = Container(work.job.details["container"])
     table = work.read(cast).parsed(_READERS[container])
     assert table is not None
-    configuration = work.read(configuration_source).parsed(read_xmlcon)
-    layout = layout_in(container, table.rows.shape[1], configuration.layout)
-    return CastFrames(cast, table, configuration, layout)
+    configuration = work.read(configuration_source).parsed(_read_configuration)
+    scan_time = table.header.appends_system_time
+    layout = layout_in(container, table.rows.shape[1], scan_time, configuration.layout)
+    log = work.read(logs[0]).parsed(read_bottle_log) if logs else None
+    return CastFrames(cast, table, configuration, layout, log)
+
+
+def _read_configuration(data: bytes) -> Configuration:
+    return read_xmlcon(data) if is_xmlcon(data) else read_con(data)
 
 
 def _refusing(name: str, detect: Callable[[RawFile], Detection], raw: RawFile) -> Detection:
@@ -62,33 +85,74 @@ def _refusing(name: str, detect: Callable[[RawFile], Detection], raw: RawFile) -
 
 
 def _configuration(raw: RawFile) -> Detection:
-    configuration = raw.parsed(read_xmlcon)
+    configuration = raw.parsed(_read_configuration)
+    core = [
+        [sensor.coefficients.get(name) for name in _CORE_COEFFICIENTS]
+        for sensor in configuration.frequency_sensors.values()
+    ]
     facts = ConfigurationFacts(
         layout=configuration.layout,
         temperature_serial=configuration.sensors[0].serial,
         conductivity_serial=configuration.sensors[1].serial,
-        meaning=hashlib.sha256(repr(configuration).encode()).hexdigest()[:16],
+        meaning=_digest(configuration),
+        core=_digest(core),
+        is_con=not is_xmlcon(raw.data),
     )
     claim = Claim(INSTRUMENT, STREAM, {"configuration": facts.model_dump(mode="json")})
     return Detection("Sea-Bird configuration", [claim])
 
 
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
+
+
+def _bottle_log(raw: RawFile) -> Detection:
+    log = raw.parsed(read_bottle_log)
+    facts = BottleFacts(
+        started=log.started.isoformat() if log.started else "",
+        first_scans=[firing.first_scan for firing in log.firings],
+    )
+    problems = []
+    if lost := log.unreadable_lines:
+        message = f"garbled or cut, so these bottles are left out: {tally(lost, 'line')}."
+        problems.append(Problem(Kind.DAMAGE, message, count=len(lost)))
+    claim = Claim(INSTRUMENT, STREAM, {"bottles": facts.model_dump(mode="json")})
+    return Detection("Sea-Bird bottle log (.bl)", [claim], problems)
+
+
+def _unread(model: str) -> str:
+    return f"comes from an {model or 'unnamed instrument'}, which ashore does not read."
+
+
 def _seasave(raw: RawFile) -> Detection:
     table = raw.parsed(seasave.read_seasave)
+    header = table.header
     if not len(table.rows):
         return Detection("Sea-Bird header without scans (.hdr)")
-    if not re.fullmatch(r"SBE *9(11)? *(plus)?", table.header.model, re.IGNORECASE):
-        raise DataError(f"comes from an {table.header.model}, which ashore does not read.")
-    if not table.readable.any():
-        raise DataError("has no line of hex digits below its header.")
-    return _cast(Container.SEASAVE, table)
+    if not (_911PLUS.fullmatch(header.model) or _19PLUS.fullmatch(header.model)):
+        raise DataError(_unread(header.model))
+    if header.moored:
+        raise DataError(_unread(f"{header.model} in moored mode"))
+    scans = table.readable.sum() if table.rows.shape[1] >= _SHORTEST_SCAN_BYTES else 0
+    if scans >= min(len(table.rows) / 4, 100):
+        return _cast(Container.SEASAVE, table)
+    if seasave.has_binary_body(raw.data):
+        raise DataError("holds binary scans (.dat), which ashore does not read.")
+    if scans:
+        raise DataError(f"only {scans} of its {len(table.rows)} lines are scans. Deliver it again.")
+    return Detection("Sea-Bird header above text that is not scans")
 
 
 def _cast(container: Container, table: ScanTable) -> Detection:
     header = table.header
-    start = header.nmea_time or header.system_time or header.upload_time
+    logged = header.casts_in(len(table.rows))
+    own_clock = logged[0].start if logged else None
+    clocks = list(
+        filter(None, (header.nmea_time, header.system_time, own_clock, header.upload_time))
+    )
     facts = CastFacts(
         container=container,
+        seacat=bool(_19PLUS.fullmatch(header.model)),
         scan_bytes=table.rows.shape[1],
         scans=len(table.rows),
         counting_columns=list(counting_columns(table.rows[np.flatnonzero(table.readable)[:500]])),
@@ -96,8 +160,10 @@ def _cast(container: Container, table: ScanTable) -> Detection:
         conductivity_serial=header.conductivity_serial,
         voltage_words=header.voltage_words,
         appends_system_time=header.appends_system_time,
+        from_memory=header.from_memory,
         cruise=header.cruise,
-        start=start.isoformat() if start else "",
+        start=clocks[0].isoformat() if clocks else "",
+        clocks=clocks,
     )
     problems = []
     if len(lost := np.flatnonzero(~table.readable)):

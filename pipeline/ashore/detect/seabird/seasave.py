@@ -14,6 +14,9 @@ _SIGNATURE = re.compile(rb"(?:\s*\*[^\r\n]*[\r\n]){0,20}?\s*\* *Sea-Bird [^\r\n]
 _HEADER_END = re.compile(rb"[\r\n][ \t]*\*END\*", re.I)
 _FIRST_SCAN = re.compile(rb"[\r\n](?=[0-9A-Fa-f]{12,}\s)")
 _PROCESSED = re.compile(rb"[\r\n]# *(nquan|name \d|interval|datcnv|start_time)")
+_XML_UPLOAD = re.compile(
+    rb"(?s)<SBEDataUploadFile.{0,4000}?DeviceType *= *['\"]([ -&(-~]{1,30}?)['\"]"
+)
 _LONGEST_HEADER = 1 << 20
 
 
@@ -21,10 +24,23 @@ def has_header(data: bytes) -> bool:
     return bool(_SIGNATURE.match(text.narrow(data[:8192])))
 
 
+def model_of_xml_upload(data: bytes) -> str | None:
+    """The SBE 25plus and some others upload their memory as XML."""
+    opening = text.narrow(data[:16384]).lstrip()
+    upload = _XML_UPLOAD.search(opening) if opening.startswith(b"<") else None
+    return upload[1].decode() if upload else None
+
+
 def is_processed(data: bytes) -> bool:
     """A .cnv, .ros or .btl repeats the header, then adds lines that begin with '#'."""
     data = text.narrow(data)
     return bool(_PROCESSED.search(data, 0, _header_span(data)[0]))
+
+
+def has_binary_body(data: bytes) -> bool:
+    data = text.narrow(data)
+    start = _header_span(data)[1]
+    return len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[start : start + 4096])) > 8
 
 
 def read_seasave(data: bytes) -> ScanTable:

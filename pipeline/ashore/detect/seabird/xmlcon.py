@@ -2,15 +2,18 @@
 
 import math
 import re
+from dataclasses import replace
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
 from ashore import text
 from ashore.errors import DataError
-from ashore.model.seabird import Configuration, Layout, Sensor
+from ashore.model.seabird import WET_LABS_BYTES, Configuration, Layout, Model, Sensor
 
-_TYPE_911PLUS = "8"
+_MODELS = {"8": Model.SBE911, "3": Model.SBE19, "11": Model.SBE19_V2}
+_SERIAL_SENSOR_BYTES = {0: 0, 10: WET_LABS_BYTES}
+_STRAIN_GAUGE = 46
 _TEXT_ELEMENTS = ("SerialNumber", "CalibrationDate", "SensorName", "SensorUnits")
 _EQUATION_SWITCHES = ("UseG_J", "Use2007Equation")
 
@@ -24,12 +27,12 @@ def read_xmlcon(data: bytes) -> Configuration:
     instrument = _root(data).find("Instrument")
     if instrument is None:
         raise DataError("has no Instrument element. Save it again from Seasave.")
-    if instrument.get("Type") != _TYPE_911PLUS:
-        model = text.printable(instrument.findtext("Name") or "an unnamed instrument")
-        raise DataError(f"configures {model}, which ashore does not read.")
+    model = _MODELS.get(instrument.get("Type", "").strip())
+    if model is None:
+        name = text.printable(instrument.findtext("Name") or "an unnamed instrument").strip()
+        raise DataError(f"configures {name}, which ashore does not read.")
     layout = Layout(
-        frequencies=5 - _setting(instrument, "FrequencyChannelsSuppressed", 2),
-        voltage_words=4 - _setting(instrument, "VoltageWordsSuppressed", 4),
+        model=model,
         surface_par=bool(_setting(instrument, "SurfaceParVoltageAdded", 1)),
         position=bool(_setting(instrument, "NmeaPositionDataAdded", 1)),
         nmea_depth=bool(_setting(instrument, "NmeaDepthDataAdded", 1)),
@@ -37,13 +40,41 @@ def read_xmlcon(data: bytes) -> Configuration:
         system_time=bool(_setting(instrument, "ScanTimeAdded", 1)),
     )
     sensors = tuple(_sensor(slot) for slot in instrument.iterfind("SensorArray/Sensor"))
-    channels = layout.frequencies + 2 * (layout.voltage_words + layout.surface_par)
-    if len(sensors) != channels:
+    if model.is_seacat:
+        layout = _seacat_layout(instrument, layout, sensors)
+    else:
+        layout = replace(
+            layout,
+            frequencies=5 - _setting(instrument, "FrequencyChannelsSuppressed", 2),
+            voltage_words=4 - _setting(instrument, "VoltageWordsSuppressed", 4),
+        )
+    channels = layout.frequencies + layout.voltage_channels
+    if not model.is_seacat:
+        channels += 2 * layout.surface_par
+    # How many entries a serial sensor or surface PAR adds on a 19plus is not established.
+    open_ended = model.is_seacat and (layout.serial_bytes != 0 or layout.surface_par)
+    if len(sensors) < channels or (len(sensors) > channels and not open_ended):
         raise DataError(
             f"lists {len(sensors)} sensors for {channels} channels, so which is where is unknown. "
             "Save it again from Seasave."
         )
     return Configuration(layout, max(_setting(instrument, "ScansToAverage", 255), 1), sensors)
+
+
+def _seacat_layout(instrument: Element, added: Layout, sensors: tuple[Sensor, ...]) -> Layout:
+    if _setting(instrument, "Mode", 1):
+        raise DataError(f"configures an {added.model} in moored mode, which makes no casts.")
+    if len(sensors) > 2 and sensors[2].sensor_id != _STRAIN_GAUGE:
+        raise DataError(
+            f"configures an {added.model} without a strain-gauge pressure sensor, "
+            "which ashore does not read."
+        )
+    return replace(
+        added,
+        frequencies=3,
+        voltage_words=_setting(instrument, "ExternalVoltageChannels", 6),
+        serial_bytes=_SERIAL_SENSOR_BYTES.get(_setting(instrument, "SerialRS232C_Sensor", 255)),
+    )
 
 
 def _root(data: bytes) -> Element:
