@@ -30,9 +30,21 @@ def read_cnv(path):
     header, body = data.split(b"*END*")
     header = header.decode("cp1252")
     names = re.findall(r"# name \d+ = ([^:]+):", header)
-    # Columns can touch, so they are cut by width. The last is sometimes wider.
-    last = _COLUMN_WIDTH * (len(names) - 1)
-    lines = filter(bytes.strip, body.splitlines())
-    table = b"".join(line[:last] + line[last:].strip().rjust(_COLUMN_WIDTH) for line in lines)
-    cells = np.frombuffer(table, f"S{_COLUMN_WIDTH}").reshape(-1, len(names))
-    return Cnv(header, dict(zip(names, np.char.strip(cells.T), strict=True)))
+    words = body.split()
+    if len(words) != len(names) * len(body.strip().splitlines()):
+        # Columns can touch, and are then cut by width.
+        words = np.char.strip(np.frombuffer(re.sub(rb"[\r\n]", b"", body), f"S{_COLUMN_WIDTH}"))
+    return Cnv(header, dict(zip(names, np.reshape(words, (-1, len(names))).T, strict=True)))
+
+
+def read_btl(path):
+    """Means and standard deviations, each as a table with one row a bottle."""
+    header, body = path.read_text("cp1252").split("    Bottle ")
+    names = body.splitlines()[0].split()[1:]
+    tables = []
+    for mark in ("(avg)", "(sdev)"):
+        lines = [line.removesuffix(mark) for line in body.splitlines() if line.endswith(mark)]
+        starts = range(2 * _COLUMN_WIDTH, (2 + len(names)) * _COLUMN_WIDTH, _COLUMN_WIDTH)
+        cells = [[line[start:][:_COLUMN_WIDTH].strip() for line in lines] for start in starts]
+        tables.append(Cnv(header, dict(zip(map(str.lower, names), np.array(cells, "S"), strict=True))))
+    return tables

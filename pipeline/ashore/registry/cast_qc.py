@@ -40,7 +40,7 @@ class Thresholds(Table):
     temp: Limits = _limits("temperature, in degC", (-2.5, 40), (0.1, 0.5), 0.05)
     cndc: Limits = _limits("conductivity, in S/m", (0, 7), (0.02, 0.1), 0.01)
     psal: Limits = _limits("practical salinity", (0, 42), (0.3, 0.9), 0.05)
-    doxy: Limits = _limits("oxygen, in umol/kg", (-5, 600), (20, 50), 15)
+    doxy: Limits = _limits("oxygen, in umol/kg", (-5, 600), (20, 50))
     chla: Limits = _limits("chlorophyll, in mg/m^3", (-0.2, 100))
     transmittance: Limits = _limits("beam transmission, in percent", (0, 105))
     ph: Limits = _limits("pH", (0, 14))

@@ -1,4 +1,4 @@
-"""Simulated SBE 911plus casts, each a Seasave .hex with its .xmlcon."""
+"""Simulated SBE 911plus casts, each a Seasave .hex with its .xmlcon and .bl."""
 
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from ashore.calibrate.seabird import frequency_sensors, oxygen
 from ashore.calibrate.seabird.coefficients import Coefficients
-from ashore.model import Floats
+from ashore.calibrate.seabird.profile.corrections import thermal_mass
+from ashore.model import Floats, Integers
 from ashore.model.instrument import Simulation
 from ashore.model.seabird import SCAN_RATE_HZ, Layout, Sensor
 from ashore.simulate import ocean
@@ -19,7 +20,11 @@ from ashore_conventions.units import Quantity, magnitude, quantity
 _FIRST_CAST = datetime(2024, 5, 14, 6, 30, tzinfo=UTC)
 _LAYOUT = Layout(frequencies=5, voltage_words=2, position=True, system_time=True)
 _PRESSURE_TEMPERATURE_COUNT = 2450
-_DEEPEST_DBAR = 110.0
+_WINCH = {0: 2, 10: 10, 25: 10, 35: 2, 145: 110, 155: 110, 205: 60, 217: 60, 275: 1.5}
+"""Seconds and dbar: a soak, a return to the surface, the downcast, and two bottle stops."""
+_FIRINGS_S = (150, 212)
+_CONFIRM_SCANS = 36
+_OXYGEN_DELAY_S = 4
 _PLAIN = {"Slope": 1.0, "Offset": 0.0}
 # fmt: off
 _SBE3 = {"UseG_J": 1, "G": 4.35e-3, "H": 6.4e-4, "I": 2.2e-5, "J": 2e-6, "F0": 1000.0, **_PLAIN}
@@ -52,6 +57,12 @@ serial = "9001"
 [oxygen]
 hysteresis = true
 tau = true
+
+[processing]
+least_speed = 0.25
+
+[qc.temp]
+gross_range = [-2.5, 35]
 """
 
 
@@ -63,7 +74,8 @@ def simulate_casts(simulation: Simulation) -> None:
         start = _FIRST_CAST + timedelta(hours=5 * number)
         position = (31.5 + 0.2 * (number % 100), -64.25)
         rows = _scans(start, position, random)
-        rows = rows[random.random(len(rows)) >= simulation.drop_rate]
+        arrived = random.random(len(rows)) >= simulation.drop_rate
+        rows = rows[arrived]
         flips = random.random((*rows.shape, 8)) < simulation.bit_error_rate
         rows ^= np.packbits(flips, axis=-1)[..., 0]
         lines = rows.tobytes().hex("\n", -_LAYOUT.size).upper()
@@ -71,19 +83,21 @@ def simulate_casts(simulation: Simulation) -> None:
         content = f"{_header(start, position, number + 1)}{lines}\n"
         stem.with_suffix(".hex").write_text(content, newline="\r\n")
         stem.with_suffix(".xmlcon").write_text(_xmlcon(), newline="\r\n")
+        log = _bottle_log(stem.name, start, np.cumsum(arrived))
+        stem.with_suffix(".bl").write_text(log, newline="\r\n")
     (simulation.registry / "simulated-ctd.toml").write_text(_ENTRY)
 
 
 def _scans(
     start: datetime, position: tuple[float, float], random: np.random.Generator
 ) -> NDArray[np.uint8]:
-    """A soak at 10 dbar, a return to the surface, then down and up again on a rolling ship."""
-    seconds = np.arange(260 * SCAN_RATE_HZ) / SCAN_RATE_HZ
-    winch = np.interp(
-        seconds, (0, 10, 25, 35, 145, 155, 260), (2, 10, 10, 2, *[_DEEPEST_DBAR] * 2, 2)
-    )
+    """The cast, from a rolling ship."""
+    seconds = np.arange(max(_WINCH) * SCAN_RATE_HZ) / SCAN_RATE_HZ
+    winch = np.interp(seconds, list(_WINCH), list(_WINCH.values()))
     dbar = winch + 0.4 * np.sin(2 * np.pi * seconds / 8)
-    status = 2 + (seconds > 12) + 4 * ((seconds >= 150) & (seconds < 151.5))
+    status = 2 + (seconds > 12)
+    for fired in _FIRINGS_S:
+        status[fired * SCAN_RATE_HZ + 1 :][:_CONFIRM_SCANS] += 4
     frequencies, volts = _sensor_outputs(dbar, random)
     counts = np.round(4095 * (1 - np.clip(volts, 0, 5) / 5)).astype(np.int64)
     fix = [round(abs(degrees) * 50000) for degrees in position]
@@ -115,7 +129,8 @@ def _sensor_outputs(dbar: Floats, random: np.random.Generator) -> tuple[list[Flo
 
     def pair(thermometer: Coefficients, cell: Coefficients) -> list[Floats]:
         sensed = quantity(celsius + random.normal(0, 3e-4, len(dbar)), "degC")
-        conductivity = quantity(gsw.C_from_SP(practical, celsius, dbar), "mS/cm")
+        warmth = thermal_mass(celsius, 0.03, 7, 1 / SCAN_RATE_HZ)
+        conductivity = quantity(gsw.C_from_SP(practical, celsius, dbar) / 10 - warmth, "S/m")
         return [
             _invert(lambda f: frequency_sensors.sbe3_temperature(f, thermometer), sensed, 4000),
             _invert(
@@ -131,10 +146,12 @@ def _sensor_outputs(dbar: Floats, random: np.random.Generator) -> tuple[list[Flo
     oxygen_per_volt = oxygen.concentration(
         np.ones(len(dbar)), temperature, quantity(practical, "1"), pressure, cals[5]
     )
+    signal = ocean.oxygen(dbar) / magnitude(oxygen_per_volt, "umol/kg")
+    delayed = np.pad(signal, (_OXYGEN_DELAY_S * SCAN_RATE_HZ, 0), "edge")[: len(dbar)]
     volts = [
-        ocean.oxygen(dbar) / magnitude(oxygen_per_volt, "umol/kg") - _SBE43["offset"],
+        delayed - _SBE43["offset"],
         ocean.chlorophyll(dbar) / cals[6]["ScaleFactor"] + cals[6]["Vblank"],
-        (_DEEPEST_DBAR + 10 - dbar) * cals[7]["ScaleFactor"] / 300,
+        (max(_WINCH.values()) + 10 - dbar) * cals[7]["ScaleFactor"] / 300,
         np.zeros(len(dbar)),
     ]
     return [*pair(cals[0], cals[1]), quartz, *pair(cals[3], cals[4])], np.array(volts)
@@ -176,6 +193,14 @@ def _header(start: datetime, position: tuple[float, float], number: int) -> str:
 * System UTC = {start:%b %d %Y %H:%M:%S}
 *END*
 """
+
+
+def _bottle_log(name: str, start: datetime, line_numbers: Integers) -> str:
+    lines = [f"C:\\simulated\\{name}.bl", f"RESET {start:%b %d %Y %H:%M:%S}"]
+    for bottle, fired in enumerate(_FIRINGS_S, 1):
+        first, time = line_numbers[fired * SCAN_RATE_HZ], start + timedelta(seconds=fired)
+        lines += [f"{bottle}, {bottle}, {time:%b %d %Y %H:%M:%S}, {first}, {first + _CONFIRM_SCANS}"]
+    return "".join(f"{line}\n" for line in lines)
 
 
 def _xmlcon() -> str:

@@ -104,7 +104,7 @@ def _choose_scans(scans: Scans, dbar: Floats, processing: Processing) -> tuple[i
     """The first scan of the downcast, and the scans of each leg that go into bins."""
     start = int(np.argmax(~np.isnan(dbar)))
     if processing.remove_soak:
-        start = motion.end_of_soak(dbar, processing.soak_dbar, ~scans.pump_off())
+        start = motion.end_of_soak(dbar, processing.soak_dbar, ~scans.pump_off(), scans.interval_s)
     down, up = motion.legs(dbar, start)
     if processing.loop_edit:
         down = motion.without_loops(dbar, down, processing.least_speed, scans.interval_s)
