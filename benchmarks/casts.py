@@ -1,5 +1,6 @@
 """A real cast of 40,251 scans, beside Sea-Bird's own Python package."""
 
+import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -8,7 +9,8 @@ from seabirdscientific import cal_coefficients, conversion
 from seabirdscientific.instrument_data import InstrumentType, Sensors, read_hex_file
 
 import ashore
-from benchmarks.measure import REAL, best_times, report
+from benchmarks.measure import REAL, bare_writer, best_times, report
+from tests.support.commands import convert
 
 CAST = REAL / "seabird/gom_g01/g01mcan03c.hex"
 _CHANNELS = [
@@ -51,5 +53,17 @@ def main() -> None:
     ours = ashore.open_raw(CAST)
     for name, theirs in zip(("TEMP", "CNDC", "PRES"), vendor_t_c_p(CAST), strict=True):
         assert np.nanmedian(np.abs(ours[name].values - theirs)) < 0.01, name
-    vendor, opening = best_times(lambda: vendor_t_c_p(CAST), lambda: ashore.open_raw(CAST))
-    report("seabirdscientific's T, C, P / open_raw, all channels", vendor, opening, at_least=10)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        products = [folder / path for path in convert(CAST, folder)["written"]]
+        assert len(products) == 2
+        vendor, opening, whole_job, writing = best_times(
+            lambda: vendor_t_c_p(CAST),
+            lambda: ashore.open_raw(CAST),
+            lambda: convert(CAST, folder),
+            bare_writer(products, folder),
+            rounds=11,
+        )
+    report("seabirdscientific's T, C, P / open_raw, all channels", vendor, opening, at_least=20)
+    report("whole job / seabirdscientific's T, C, P", whole_job, vendor, at_most=1)
+    report("whole job / bare netCDF4 writing both products", whole_job, writing, at_most=2)

@@ -2,6 +2,8 @@ import pytest
 import xarray as xr
 
 import ashore
+from tests.casts.builders import xmlcon
+from tests.casts.flagged import products, registry_with
 from tests.support.commands import convert, deliver
 
 
@@ -11,18 +13,26 @@ def opened(tmp_path):
 
     def open_cast(cast, configuration, entry=None):
         folder = deliver(tmp_path / "in", {"cast.hex": cast, "cast.xmlcon": configuration})
-        registry = None
-        if entry:
-            content = f'id = "ctd"\ninstrument = "sbe911"\n{entry}'
-            registry = deliver(tmp_path / "registry", {"ctd.toml": content})
-        return ashore.open_raw(folder / "cast.hex", registry)
+        return ashore.open_raw(folder / "cast.hex", registry_with(tmp_path, entry or ""))
 
     return open_cast
 
 
 @pytest.fixture
+def flagged(tmp_path):
+    """The scans, the profile or None, and the messages of a cast."""
+
+    def flag_cast(cast, entry="", **others):
+        files = {"hex": cast, "xmlcon": xmlcon(), **others}
+        folder = deliver(tmp_path / "in", {f"cast.{end}": data for end, data in files.items()})
+        return products(folder / "cast.hex", tmp_path, entry)
+
+    return flag_cast
+
+
+@pytest.fixture
 def converted(tmp_path):
-    """The scans product of a cast, with its flags, and the summary."""
+    """The scans product of a cast, as written, and the summary."""
 
     def convert_cast(cast, configuration):
         folder = deliver(tmp_path / "in", {"cast.hex": cast, "cast.xmlcon": configuration})

@@ -95,10 +95,29 @@ def test_a_coefficient_that_is_no_number_costs_only_its_sensor(converted):
     assert any("coefficient H" in problem["message"] for problem in summary["problems"])
 
 
+@pytest.mark.parametrize(
+    ("content", "reason"),
+    [
+        (CAST.replace("SBE 9", "SBE 25plus"), "comes from an SBE 25plus"),
+        (CAST.replace("SBE 9", "SBE 19"), "comes from an SBE 19,"),
+        (seasave(["12.5, 3.1, 01 Jan 2020"]).replace("SBE 9", "SBE37SM"), "from an SBE37SM"),
+        ("<SBEDataUploadFile><HardwareData DeviceType='SBE25plus'>", "comes from an SBE25plus"),
+        (xmlcon().replace('"8">', '"14"><Name>SBE 49 FastCAT</Name>'), "configures SBE 49 FastCAT"),
+        (seasave([]).encode() + bytes(range(256)), r"binary scans (.dat)"),
+        (seasave([*scans()[:2], *["noise"] * 30]), "only 2 of its 32 lines"),
+    ],
+)
+def test_what_cannot_be_read_is_named_and_set_aside(tmp_path, content, reason):
+    (file,) = convert(deliver(tmp_path / "in", {"a.hex": content}), tmp_path / "out")["files"]
+    assert file["status"] == "set_aside"
+    assert reason in file["reason"]
+
+
 def test_files_that_are_not_raw_data_are_listed_as_such(tmp_path):
     others = {
         "cast.hdr": seasave([]),
         "cast.cnv": seasave(["      1.000"], "# nquan = 1"),
+        "cast.asc": seasave(["Pressure Temperature", "2024", "2025", "1.000 12.5000"]),
         "deck.png": b"\x89PNG\r\n\x1a\n" + bytes(100),
         "empty.hex": b"",
         "notes.txt": "Winch serviced.",

@@ -24,11 +24,11 @@ def test_every_cast_with_a_matching_configuration_is_archived_whole(real, archiv
     casts = [
         row
         for row in rows
-        if row["instrument"] == "SBE 9" and row["config"].lower().endswith(".xmlcon")
+        if row["config"].lower().endswith("con")
         # Its header names another conductivity sensor than the configuration listed for it.
         if row["file"] != "decktest_a.hex"
     ]
-    assert len(casts) == 15
+    assert len(casts) == 23
     for row in casts:
         (product,) = archive.glob(f"casts/*/{row['file'].removesuffix('.hex')}_scans.nc")
         with xr.open_dataset(product) as cast:
@@ -46,8 +46,23 @@ def test_every_file_is_accounted_for(real, archived):
     assert files["healy_nabos/nabos_01_02.cnv"].status == "not_raw_data"
 
 
-@pytest.mark.parametrize("name", ["EMB295_006-01_CTD_0006", "CTD02", "00101", "ar73_dt001"])
+def test_deck_tests_alone_have_no_profile(archived):
+    scans, profiles = (
+        {path.name.removesuffix(suffix) for path in archived[0].glob(f"casts/*/*{suffix}")}
+        for suffix in ("_scans.nc", "_profile.nc")
+    )
+    assert scans - profiles == {"decktest", "ar73_dt001", "00101"}
+
+
+def test_healthy_downcasts_mostly_pass(archived):
+    for path in archived[0].glob("casts/*/*_profile.nc"):
+        with xr.open_dataset(path) as profile:
+            flags = profile["PSAL_QC"].values[profile["SCAN_COUNT"].values > 0]
+        assert (flags == 4).mean() < 0.05, path.name
+        assert (flags == 1).mean() > 0.7, path.name
+
+
+@pytest.mark.parametrize("name", ["047_scans", "RA1_v27_17_scans", "RA1_v27_17_profile"])
 def test_products_pass_the_cf_checker(archived, name):
-    products = list(archived[0].glob(f"casts/*/{name}_*.nc"))
-    assert products
-    assert [complaint for path in products for complaint in cf_complaints(path)] == []
+    (product,) = archived[0].glob(f"casts/*/{name}.nc")
+    assert cf_complaints(product) == []

@@ -1,12 +1,11 @@
-"""Sensor equations that the vendor's files do not cover, and the flags of scans."""
+"""Sensor equations that the vendor's files do not cover."""
 
 import numpy as np
 import pytest
 
 from ashore.calibrate import seawater
 from ashore_conventions.units import magnitude, quantity
-from tests.casts.builders import FREQUENCIES, scans, seasave, xmlcon
-from tests.support.flags import has_cause
+from tests.casts.builders import scans, seasave, xmlcon
 
 TWO_VOLTS = "999999"
 
@@ -59,17 +58,17 @@ def test_an_unknown_sensor_keeps_its_volts_and_its_name(opened):
     assert "CHLA" not in cast
 
 
-def test_each_scan_test_flags_its_own_scans_and_changes_no_value(converted):
-    lines = scans([*range(20), *range(25, 45)])
-    lines[3] = lines[3].replace(FREQUENCIES[0], "000000")
-    lines[6] = scans([6], status=2)[0]
-    lines[9] = lines[9].replace(FREQUENCIES[0], "400000")
-    cast, _ = converted(seasave(lines), xmlcon())
-    expected = {"zero_frequency": 3, "pump_off": 6, "gross_range": 9, "scans_lost_before": 20}
-    for cause, scan in expected.items():
-        assert np.flatnonzero(has_cause(cast, "TEMP", cause)).tolist() == [scan]
-    assert cast["TEMP_QC"].values[[0, 3, 6, 9, 20]].tolist() == [1, 9, 3, 4, 3]
-    assert cast["TEMP"][9] > 40
-    assert has_cause(cast, "PSAL", "zero_frequency")[3]
-    assert cast["CNDC_QC"][9] == 4
-    assert cast["PRES_QC"][6] == 1
+@pytest.mark.parametrize(
+    ("gain_range", "word", "expected"), [(0, "999999", 8), (0, "333333", 60), (2, "333333", 16)]
+)
+def test_a_haardt_fluorometer_follows_its_gain(opened, gain_range, word, expected):
+    numbers = {"A0": 0, "A1": 4, "B0": -100, "B1": 40, "GainRange": gain_range}
+    sensor = ("FluoroDrHaardtChloroSensor", numbers)
+    cast = opened(seasave(scans(before=word)), xmlcon(words=1, auxiliary=[sensor]))
+    assert cast["CHLA"][0] == pytest.approx(expected)
+
+
+def test_a_haardt_gain_that_a_status_bit_tells_is_not_guessed(opened):
+    sensor = ("FluoroDrHaardtChloroSensor", {"A0": 0, "A1": 4, "GainRange": 1})
+    cast = opened(seasave(scans(before=TWO_VOLTS)), xmlcon(words=1, auxiliary=[sensor]))
+    assert "CHLA" not in cast

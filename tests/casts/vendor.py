@@ -46,5 +46,7 @@ def read_btl(path):
         lines = [line.removesuffix(mark) for line in body.splitlines() if line.endswith(mark)]
         starts = range(2 * _COLUMN_WIDTH, (2 + len(names)) * _COLUMN_WIDTH, _COLUMN_WIDTH)
         cells = [[line[start:][:_COLUMN_WIDTH].strip() for line in lines] for start in starts]
-        tables.append(Cnv(header, dict(zip(map(str.lower, names), np.array(cells, "S"), strict=True))))
+        tables.append(
+            Cnv(header, dict(zip(map(str.lower, names), np.array(cells, "S"), strict=True)))
+        )
     return tables

@@ -199,7 +199,9 @@ def _bottle_log(name: str, start: datetime, line_numbers: Integers) -> str:
     lines = [f"C:\\simulated\\{name}.bl", f"RESET {start:%b %d %Y %H:%M:%S}"]
     for bottle, fired in enumerate(_FIRINGS_S, 1):
         first, time = line_numbers[fired * SCAN_RATE_HZ], start + timedelta(seconds=fired)
-        lines += [f"{bottle}, {bottle}, {time:%b %d %Y %H:%M:%S}, {first}, {first + _CONFIRM_SCANS}"]
+        lines += [
+            f"{bottle}, {bottle}, {time:%b %d %Y %H:%M:%S}, {first}, {first + _CONFIRM_SCANS}"
+        ]
     return "".join(f"{line}\n" for line in lines)
 
 
