@@ -27,7 +27,9 @@ _19PLUS = Response(1.0, 0.5, 0.5, 0.5, 0.0, 0.04, 8.0)
 
 def _by_model(name: str, what: str, least: float = 0, greatest: float = 60) -> Any:
     advice = f"{getattr(_911PLUS, name):g} on a 911plus and {getattr(_19PLUS, name):g} on a 19plus"
-    return Field(None, ge=least, le=greatest, description=f"{what}; by default {advice}.")
+    description = f"{what}; by default {advice}."
+    shown = [getattr(_911PLUS, name)]
+    return Field(None, ge=least, le=greatest, description=description, examples=shown)
 
 
 class Processing(Table):
@@ -49,6 +51,7 @@ class Processing(Table):
     deck_unit_advance_seconds: tuple[float, float] | None = Field(
         None,
         description="What the deck unit did to the two conductivities, where no header says so.",
+        examples=[[0.073, 0.073]],
     )
     oxygen_advance_seconds: float = Field(
         4.0, ge=-60, le=60, description="Advance of the SBE 43, with the deck unit's share."

@@ -20,9 +20,13 @@ Steps: TypeAlias = Annotated[tuple[_Positive, _Positive], AfterValidator(_rising
 
 class Limits(Table):
     gross_range: Span | None = Field(None, description="Least and greatest value that passes.")
-    spike: Steps | None = Field(None, description="Height of a suspect spike, and of a failed one.")
+    spike: Steps | None = Field(
+        None, description="Height of a suspect spike, and of a failed one.", examples=[[10.0, 20.0]]
+    )
     pair_difference: _Positive | None = Field(
-        None, description="Two sensors that differ by more than this are both suspect."
+        None,
+        description="Two sensors that differ by more than this are both suspect.",
+        examples=[15.0],
     )
 
 

@@ -32,7 +32,9 @@ class CastSettings(Table):
         None, ge=-14, le=14, description="Zone of a 19plus's own clock, for memory uploads."
     )
     position: tuple[_Latitude, _Longitude] | None = Field(
-        None, description="Latitude and longitude, for casts that carry no position."
+        None,
+        description="Latitude and longitude, for casts that carry no position.",
+        examples=[[59.33, 18.07]],
     )
     oxygen: OxygenCorrections = Field(OxygenCorrections(), description="SBE 43 corrections.")
     processing: Processing = Field(Processing(), description="How the profile is made.")

@@ -218,7 +218,7 @@ def _xmlcon() -> str:
         "VoltageWordsSuppressed": 4 - _LAYOUT.voltage_words,
         "ScansToAverage": 1,
         "SurfaceParVoltageAdded": int(_LAYOUT.surface_par),
-        "ScanTimeAdded": int(_LAYOUT.system_time),
+        "ScanTimeAdded": int(bool(_LAYOUT.system_time)),
         "NmeaPositionDataAdded": int(_LAYOUT.position),
         "NmeaDepthDataAdded": int(_LAYOUT.nmea_depth),
         "NmeaTimeAdded": int(_LAYOUT.nmea_time),

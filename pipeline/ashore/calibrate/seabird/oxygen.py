@@ -26,7 +26,7 @@ def membrane_signal(
     """Volts plus offset, corrected. Sea-Bird's conversion looks back for dV/dt; Derive centres."""
     if not cal.get("Use2007Equation", 0):
         raise NotCalibrated("it has Owens-Millard coefficients, whose equation is not established")
-    signal = magnitude(volts, "V") + cal["offset"]
+    signal: Floats = magnitude(volts, "V") + cal["offset"]
     dbar = magnitude(pressure, "dbar")
     if corrections.hysteresis:
         signal = without_hysteresis(signal, dbar, interval_s, cal)

@@ -141,7 +141,7 @@ def _add_levels(profile: Record, dbar: Floats, processing: Processing) -> Floats
         raise _NoProfile("bins of depth need a latitude. The key position would give one")
     vertical = metres(dbar) if by_depth else dbar
     levels = max(int(np.ceil(np.nanmax(vertical) / processing.bin_size - 0.5)), 1)
-    centres = pressure = np.arange(1, levels + 1) * processing.bin_size
+    centres = pressure = np.linspace(1, levels, levels) * processing.bin_size
     if by_depth:
         for _ in range(6):
             pressure = pressure * centres / metres(pressure)
