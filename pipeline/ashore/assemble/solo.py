@@ -1,0 +1,16 @@
+"""The product of one cycle of a SOLO-family float."""
+
+from ashore.assemble.floats import assemble_cycles
+from ashore.model import Product, Record, Work
+from ashore_conventions.floats.cycle import CYCLE
+from ashore_conventions.floats.solo import SOLO, UNALIGNED
+
+
+def assemble_solo_cycles(records: list[Record], work: Work) -> list[Product]:
+    unaligned = {
+        name: (SOLO.get(stem) or CYCLE[stem]).qualified("at scans whose pressures are not known")
+        for record in records
+        for name in sorted(record.series)
+        if (stem := name.removesuffix(UNALIGNED)) != name
+    }
+    return assemble_cycles(records, work, {**SOLO, **unaligned})

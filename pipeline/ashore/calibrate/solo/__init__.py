@@ -1,0 +1,1 @@
+"""The counts of one cycle of a SOLO-family float to the shared float record."""

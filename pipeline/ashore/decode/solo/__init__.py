@@ -1,0 +1,1 @@
+"""Packets of the SOLO family to counts."""

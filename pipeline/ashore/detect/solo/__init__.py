@@ -1,0 +1,1 @@
+"""Messages of the SOLO family: their containers, whose they are, and which make a cycle."""

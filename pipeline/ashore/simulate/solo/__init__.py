@@ -1,0 +1,1 @@
+"""Simulated SOLO-II and BGC-SOLO floats."""

@@ -1,0 +1,74 @@
+"""A simulated SOLO-II. An even seed gives format 2.6, and an odd one V1.6."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ashore.calibrate.solo.scaling import NOMINAL_GAINS
+from ashore.decode.solo import engineering, layouts
+from ashore.model import Floats
+from ashore.model.instrument import Simulation
+from ashore.model.solo import YEAR_2000
+from ashore.simulate.solo import packing
+from ashore.simulate.solo.delivery import write_mission
+from ashore.simulate.solo.dive import Dive
+from ashore.simulate.solo.packing import packet
+
+SERIAL = 60_001
+_MESSAGE_BYTES, _BODY_BYTES = 340, 324
+_CODES = {meaning: code for code, meaning in layouts.PHASES_2_6.items()}
+_ENTRY = f"""\
+# A simulated SOLO-II. Its CTD is calibrated on board, so the entry only names the float.
+id = "simulated-solo2"
+instrument = "solo2"
+serial = {SERIAL}  # as in its messages
+model = "solo2"  # or "deep-solo" or "alamo"; used for cycles whose mission packet is lost
+launch_date = 2024-03-04T15:30:00Z
+launch_latitude = 29.0
+launch_longitude = -58.0
+"""
+
+
+def simulate_solo2(simulation: Simulation) -> None:
+    messages = partial(_messages, form=1 - simulation.seed % 2)
+    write_mission(simulation, "solo2", SERIAL, (29.0, -58.0), messages)
+    simulation.registry.mkdir(parents=True, exist_ok=True)
+    (simulation.registry / "simulated-solo2.toml").write_bytes(_ENTRY.encode())
+
+
+def _messages(dive: Dive, form: int) -> list[bytes]:
+    """`form` is the format number in the packets: 0 in V1.6, and 1 since 2.0."""
+    packets = list(_packets(dive, form))
+
+    def with_engineering(count: int) -> list[bytes]:
+        values = dive.housekeeping(count) | {"ENG_VERSION": 5 + form}
+        layout = engineering.SOLO2[0xE2][3 if form else 1]
+        last = packet(0xE2, packing.records(layout, values, NOMINAL_GAINS))
+        return packing.frames(b"X", SERIAL, dive.cycle, [*packets, last], _MESSAGE_BYTES)
+
+    return with_engineering(len(with_engineering(0)))
+
+
+def _packets(dive: Dive, form: int) -> Iterator[bytes]:
+    encode = partial(packing.records, ctd=NOMINAL_GAINS)
+    version = b"\x62" if form else b"\x61"
+    yield packet(0xF0, version + encode(layouts.MISSION, dive.mission(NOMINAL_GAINS)))
+    yield packet(0x01, encode(layouts.GPS, dive.fix(dive.start - 60)))
+    yield packet(0x02, encode(layouts.GPS, dive.fix(dive.surfaced + 300)))
+    for identifier, (start, values) in ((0x40, dive.fall(_CODES)), (0x50, dive.rise(_CODES))):
+        body = (start - YEAR_2000).to_bytes(4) + encode(layouts.TIMED_PRESSURES[form], values)
+        yield packet(identifier, body, form)
+    yield packet(0x60, encode(layouts.PUMP_RUNS[form], dive.pump(_CODES)), form)
+    yield from _series(0x10, dive.profile, form)
+    yield from _series(0x90, dive.near_surface, form)
+    if form:
+        yield from _series(0x98, dive.drift, form)
+
+
+def _series(first: int, channels: tuple[Floats, ...], form: int) -> Iterator[bytes]:
+    for channel, (values, (gain, offset)) in enumerate(zip(channels, NOMINAL_GAINS, strict=True)):
+        counts = np.round((values + offset) * gain).astype(np.int64)
+        parts = packing.curvature_parts(counts, _BODY_BYTES) if form else None
+        for number, body in enumerate(parts or packing.first_difference_parts(counts)):
+            yield packet(first + 0x10 * channel + number, body, form)
