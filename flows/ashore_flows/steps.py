@@ -21,10 +21,11 @@ def make_products(update: Update, runner: Runner) -> None:
 
 
 def refresh_outputs(update: Update, runner: Runner) -> None:
-    if platforms := update.ledger.changed_platforms():
-        for name, refresh in OUTPUTS.items():
-            runner.announce(name, partial(refresh, update, platforms))
-        update.ledger.clear_changed_platforms()
+    """Also when no platform changed: a night without data is when one may have gone silent."""
+    platforms = update.ledger.changed_platforms()
+    for name, refresh in OUTPUTS.items():
+        runner.announce(name, partial(refresh, update, platforms))
+    update.ledger.clear_changed_platforms()
 
 
 def _run_batches(

@@ -114,7 +114,7 @@ def test_corrupt_length_in_the_only_message_1_is_noticed(read):
 def test_stray_frame_of_another_platform_does_not_move_the_first_message(read):
     receptions = heard()
     stray = (receptions[0][0] - timedelta(hours=3), framed(bytes(range(3, 240, 8))))
-    assert read([stray, *receptions]).only.TIME_FIRST_MESSAGE == np.datetime64(receptions[0][0])
+    assert np.datetime64(receptions[0][0]) == read([stray, *receptions]).only.TIME_FIRST_MESSAGE
 
 
 def test_bit_vote_recovers_messages_beyond_the_crc_and_seldom_errs():

@@ -118,16 +118,21 @@ def _rehearse(
 
 
 def _run_flow_if_needed(name: str, parameters: dict[str, Any], archive: "Archive") -> "Summary":
-    if archive.update.ledger.has_work():
-        # The summary says what happened; Prefect's own account of it is in its server.
-        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-        from ashore_flows import flows
-        from ashore_flows.server import prefect_server
+    if not archive.update.ledger.has_work():
+        from ashore_flows.runners import Runner
+        from ashore_flows.steps import refresh_outputs
 
-        with prefect_server():
-            state = getattr(flows, name)(**parameters, return_state=True)
-            if not archive.closed:
-                state.result()
+        refresh_outputs(archive.update, Runner(workers=1))
+        return archive.close_run()
+    # The summary says what happened; Prefect's own account of it is in its server.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    from ashore_flows import flows
+    from ashore_flows.server import prefect_server
+
+    with prefect_server():
+        state = getattr(flows, name)(**parameters, return_state=True)
+        if not archive.closed:
+            state.result()
     return archive.close_run()
 
 

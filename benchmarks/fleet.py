@@ -1,0 +1,47 @@
+"""A fleet of simulated SOLO-II floats, and whole commands measured on it."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+from unittest.mock import patch
+
+import psutil
+
+from ashore.model.instrument import Simulation
+from ashore.simulate.solo import solo2
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+    """The peak of the resident memory of all its processes together."""
+
+
+def simulate_fleet(inbox: Path, serials: Iterable[int], cycles: int) -> Path:
+    for serial in serials:
+        with patch.object(solo2, "SERIAL", serial):
+            folder = inbox / str(serial)
+            solo2.simulate_solo2(Simulation(folder, inbox.with_name("unused"), 2 * serial, cycles))
+    for path in inbox.rglob("*"):
+        os.utime(path, (1e9, 1e9))
+    return inbox
+
+
+def cost_of(*arguments: object, **environment: str) -> Cost:
+    command = [sys.executable, "-m", "ashore_flows", *map(str, arguments)]
+    start, peak = time.perf_counter(), 0
+    quiet = subprocess.DEVNULL
+    with psutil.Popen(command, env=os.environ | environment, stdout=quiet, stderr=quiet) as process:
+        while process.poll() is None:
+            try:
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            except psutil.Error:
+                pass
+            time.sleep(0.2)
+    assert process.returncode == 0, command
+    return Cost(time.perf_counter() - start, peak / 1e6)
