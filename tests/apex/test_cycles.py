@@ -5,7 +5,18 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from tests.apex.builders import ENTRY, START, copies, ds, forged, heard, prelude, stamp, without
+from tests.apex.builders import (
+    ENTRY,
+    START,
+    copies,
+    ds,
+    flipped,
+    forged,
+    heard,
+    prelude,
+    stamp,
+    without,
+)
 from tests.support.flags import has_cause
 
 CYCLE = timedelta(days=10)
@@ -89,6 +100,13 @@ def test_prelude_and_first_profile_part_without_a_long_silence(read):
     outcome = read(prelude(START - timedelta(hours=7)) + heard(profile=1), entry=None)
     assert list(outcome.cycles) == [0, 1]
     assert {cycle.attrs["completeness"] for cycle in outcome.cycles.values()} == {"complete"}
+
+
+def test_prelude_pass_without_a_good_copy_is_not_taken_for_a_profile(read):
+    later = [(t + timedelta(hours=2), flipped(f, 200)) for t, f in launched()]
+    outcome = read(launched(), later, surfacing(1))
+    assert list(outcome.cycles) == [0, 1]
+    assert outcome.cycles[0].ENG_RECEPTIONS == 12
 
 
 def test_profiles_part_without_a_long_silence(read):

@@ -105,8 +105,8 @@ def _summarise(frames: list[Reception]) -> Spell:
     good = [frame for frame in frames if is_good(frame.data)]
     sure = good or in_sequence(frames)
     spell = Spell(frames[0].time, frames[-1].time, _first_times(frames), _first_times(sure))
-    tests = [frame.data for frame in good if _is_test(frame.data)]
-    if 2 * len(tests) <= len(good):
+    tests = [frame.data for frame in good or frames if _is_test(frame.data)]
+    if 2 * len(tests) <= len(good or frames):
         return spell._replace(headers=[_header(frame) for frame in frames if frame.data[1] == 1])
     revisions = Counter(test[3:6].hex() for test in tests)
     revision = max(sorted(revisions), key=revisions.__getitem__)

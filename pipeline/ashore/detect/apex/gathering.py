@@ -1,5 +1,6 @@
 """The messages of one job, from all the files that hold a part of its surfacing."""
 
+from bisect import bisect
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
@@ -21,7 +22,7 @@ _RECOGNISABLE_BITS = 48
 def gather_surfacing(work: Work) -> Surfacing:
     details = work.job.details
     firmware, is_prelude = FIRMWARES[details["firmware"]], details["is_prelude"]
-    traffic = merge_traffic(_traffic_in_window(work))
+    traffic = merge_traffic(_own_traffic(work))
     frames = _of_one_length(whole_frames([r for r in traffic.receptions if r.satellite]))
     heard = choose_messages(frames, partial(firmware.layout, is_test=is_prelude))
     messages = {number: message for number, message in heard.items() if message.versions}
@@ -46,14 +47,14 @@ def gather_surfacing(work: Work) -> Surfacing:
     )
 
 
-def _traffic_in_window(work: Work) -> Iterator[Traffic]:
-    first, last = work.job.details["window"]
+def _own_traffic(work: Work) -> Iterator[Traffic]:
+    edges = work.job.details["edges"]
     for source in work.job.sources:
         if download := work.read(source).parsed(read_download):
             traffic = download.platforms[work.job.details["argos_id"]]
             yield Traffic(
-                [heard for heard in traffic.receptions if first <= heard.time <= last],
-                [fix for fix in traffic.fixes if first <= fix.time <= last],
+                [heard for heard in traffic.receptions if bisect(edges, heard.time) % 2],
+                [fix for fix in traffic.fixes if bisect(edges, fix.time) % 2],
             )
 
 

@@ -107,7 +107,7 @@ class _Planner:
     def _firmware(self, prelude: Group | None, groups: list[Group]) -> str | None:
         """The float's own word comes first, since published labels can be wrong."""
         tests = [prelude] if prelude else [group for group in groups if group.is_test]
-        sent = _commonest(s.revision for group in tests for s in group.spells if s.revision)
+        sent = _commonest(filed.spell.revision for group in tests for filed in group.core)
         registered = self.entry.firmware if self.entry else None
         firmware = next((name for name in (sent, registered) if name in FIRMWARES), None)
         if firmware is None:
@@ -168,7 +168,7 @@ class _Planner:
 
     def _add_job(self, profile: int, parts: list[Group], firmware: str) -> None:
         filed = [filed for group in parts for filed in group.core + group.fringe]
-        first, last = min(f.spell.first for f in filed), max(f.spell.last for f in filed)
+        edges = _edges(filed)
         cycle = profile + (self.entry.cycle_offset if self.entry else 0)
         details = {
             "argos_id": self.argos_id,
@@ -176,10 +176,10 @@ class _Planner:
             "is_prelude": parts[0].is_test,
             "profile": profile,
             "cycle": cycle,
-            "window": [first, last],
+            "edges": edges,
         }
         # The profile's time can be hours before the first message.
-        dates = _day(first) - timedelta(days=1), _day(last)
+        dates = _day(edges[0]) - timedelta(days=1), _day(edges[-1])
         sources = _sources(filed)
         self.plan.jobs.append(
             Job(f"cycle {cycle}", self.platform, sources, self.entry, details, dates)
@@ -204,6 +204,17 @@ def _heads(groups: Iterable[Group]) -> list[Filed]:
 def _commonest(values: Iterable[T]) -> T | None:
     """Of equally common values, the earliest."""
     return next((value for value, _ in Counter(values).most_common(1)), None)
+
+
+def _edges(filed: Iterable[Filed]) -> list[int]:
+    """By turns, the second at which these spells begin and the one after they end."""
+    edges: list[int] = []
+    for first, last in sorted((one.spell.first, one.spell.last) for one in filed):
+        if edges and first <= edges[-1]:
+            edges[-1] = max(edges[-1], last + 1)
+        else:
+            edges += [first, last + 1]
+    return edges
 
 
 def _sources(filed: Iterable[Filed]) -> tuple[Source, ...]:

@@ -26,6 +26,7 @@ _ITEM = re.compile(
 )
 _DS_FIX = re.compile(rf" +([0-3ABZ]) +({_TIME}) +(-?\d+\.\d+) +(-?\d+\.\d{{3,}})")
 _DIAG_FIX = re.compile(r"(?s) *([0-3ABZ])\s.*?LAT1 *: *(\d+\.\d+)([NS]) +LON1 *: *(\d+\.\d+)([EW])")
+_HEX_LETTER = re.compile("[A-F]")
 _LOST_HEADER = re.compile(r"\d{4,} +\d{4,}|^ ?\S")
 _DAMAGED_RECORD = re.compile(r" *(?:\S?\d|[0-9A-F]{2} )")
 
@@ -143,8 +144,7 @@ def _position(latitude: float, longitude: float) -> tuple[float, float]:
 
 def _is_decimal(texts: list[str]) -> bool:
     """A programme gets hex only by asking. Hex has letters, and never an odd number of digits."""
-    lettered = [bool(re.search("[A-F]", values)) for values in texts]
-    if 2 * sum(lettered) > len(texts):
+    if 2 * sum(1 for values in texts if _HEX_LETTER.search(values)) > len(texts):
         return False
     widths = {len(value) for values in texts for value in values.split()}
     return bool(widths - {2})
