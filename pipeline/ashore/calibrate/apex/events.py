@@ -4,11 +4,12 @@ from math import isnan, nan
 from statistics import median_low
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ashore.calibrate.apex.transmission import transmission_start
 from ashore.calibrate.apex.words import along
 from ashore.calibrate.times import instants
-from ashore.model import Floats, Kind, Record, Series, Work
+from ashore.model import Kind, Record, Series, Work
 from ashore.model.apex.cycles import Counts
 from ashore_conventions.units import quantity
 
@@ -45,7 +46,7 @@ def add_times(record: Record, counts: Counts, work: Work) -> None:
     if not isnan(offset):
         record["CLOCK_OFFSET"] = Series((), quantity(offset, "s"))
     if "PRES_DRIFT" in record and "PARK_END" in times:
-        record["TIME_DRIFT"] = _timed(record["PRES_DRIFT"], np.array([times["PARK_END"]]))
+        record["TIME_DRIFT"] = _timed(record["PRES_DRIFT"], [times["PARK_END"]])
     if counts.marks:
         marks = record["PRES_FALL"] = along("FALL", counts.marks)
         if "DESCENT_START" in times:
@@ -53,7 +54,7 @@ def add_times(record: Record, counts: Counts, work: Work) -> None:
             record["TIME_FALL"] = _timed(marks, times["DESCENT_START"] + hours * _HOUR)
 
 
-def _timed(samples: Series, seconds: Floats) -> Series:
+def _timed(samples: Series, seconds: ArrayLike) -> Series:
     return Series(samples.dims, instants(seconds), dict(_BY_FLOAT_CLOCK))
 
 

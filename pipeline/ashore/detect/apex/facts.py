@@ -106,13 +106,14 @@ def _summarise(frames: list[Reception]) -> Spell:
     sure = good or in_sequence(frames)
     spell = Spell(frames[0].time, frames[-1].time, _first_times(frames), _first_times(sure))
     tests = [frame.data for frame in good or frames if _is_test(frame.data)]
+    headers = [_header(frame) for frame in frames if frame.data[1] == 1]
     if 2 * len(tests) <= len(good or frames):
-        return spell._replace(headers=[_header(frame) for frame in frames if frame.data[1] == 1])
+        return spell._replace(headers=headers)
     revisions = Counter(test[3:6].hex() for test in tests)
     revision = max(sorted(revisions), key=revisions.__getitem__)
     # A serial number and profile id can look like a date. The clock in data message 2 cannot.
     if revision not in FIRMWARES and all(test[1] == 1 for test in tests):
-        return spell._replace(sure=[])
+        return spell._replace(sure=[], headers=headers)
     hours = Counter(test[17] + int.from_bytes(test[18:20]) for test in tests if test[1] == 1)
     usual = max(sorted(hours), key=hours.__getitem__, default=None)
     return spell._replace(revision=revision, cycle_hours=usual)

@@ -142,7 +142,8 @@ class _Planner:
         sightings = {group: Sighting(group.start, identify(group.spells)) for group in profiles}
         number_profiles(list(sightings.values()), launch, hours * 3600 if hours else None)
         cycles: dict[int, list[Group]] = defaultdict(list)
-        unheard, contradicted = [], []
+        unheard: list[Group] = []
+        contradicted: list[Group] = []
         for group, sighting in sightings.items():
             if sighting.number is not None and (sighting.number or not prelude):
                 cycles[sighting.number].append(group)

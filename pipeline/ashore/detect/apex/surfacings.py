@@ -128,7 +128,7 @@ def _by_profile(run: list[Filed]) -> Iterator[list[Filed]]:
 def _attach(loose: list[Filed], groups: list[Group]) -> list[Filed]:
     """Gives each spell to the nearest surfacing. Returns those that are far from all."""
     starts, ends = [group.start for group in groups], [group.end for group in groups]
-    strays = []
+    strays: list[Filed] = []
     for filed in loose:
         after = bisect_left(starts, filed.spell.first)
         gap, nearest = min(

@@ -33,7 +33,7 @@ class Coding:
 
     def count(self, code: int) -> int:
         negative = self.first_negative is not None and code >= self.first_negative
-        return code - negative * 256**self.size
+        return code - (negative << 8 * self.size)
 
     def values(self, codes: NDArray[Any]) -> Floats:
         """In `unit`, with NaN for the codes that are no value."""

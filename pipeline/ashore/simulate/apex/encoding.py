@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ashore.model.apex.fields import BARS, REMAPPED, Coding, Layout
 from ashore.model.apex.firmwares import Firmware
@@ -32,10 +32,10 @@ def stream_frames(firmware: Firmware, values: Mapping[str, ArrayLike]) -> list[b
     ]
 
 
-def _encode(coding: Coding, values: ArrayLike) -> np.ndarray:
+def _encode(coding: Coding, values: ArrayLike) -> NDArray[np.uint8]:
     counts = (np.atleast_1d(values) * coding.divisor - coding.offset) / coding.gain
     codes = np.round(counts).astype(np.int64)
     if REMAPPED in coding.sentinels.values():
         codes[codes == -1] = -2
     shifts = 8 * np.arange(coding.size)[:: -1 if coding.order == "big" else 1]
-    return (codes[:, None] >> shifts & 0xFF).astype(np.uint8)
+    return np.asarray(codes[:, None] >> shifts & 0xFF, np.uint8)
