@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeAlias
 
-TIME_UNITS = "seconds since 1970-01-01T00:00:00Z"
+TIME_UNITS = "seconds since 1970-01-01T00:00:00+00:00"
 CELSIUS = "degree_Celsius"
 
 

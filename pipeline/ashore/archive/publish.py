@@ -3,7 +3,6 @@
 import errno
 import hashlib
 import shutil
-import threading
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
@@ -14,12 +13,10 @@ import xarray as xr
 
 from ashore.archive import files
 from ashore.archive.entries import ProductEntry
+from ashore.archive.netcdf import write_netcdf
 from ashore.limits import MIB
 from ashore.model import Product
 from ashore_conventions.attributes import VOLATILE
-
-_HDF5 = threading.Lock()
-"""HDF5 is not thread-safe, and a Dask worker may have several threads."""
 
 
 def publish(root: Path, product: Product, known: ProductEntry | None) -> tuple[ProductEntry, bool]:
@@ -58,8 +55,7 @@ def _write(dataset: xr.Dataset, path: Path) -> None:
     # The NetCDF library reports a failure to create any file as a lack of permission.
     path.touch()
     try:
-        with _HDF5:
-            dataset.to_netcdf(path, engine="netcdf4")
+        write_netcdf(dataset, path)
     except (RuntimeError, PermissionError) as error:
         if shutil.disk_usage(path.parent).free < MIB:
             raise OSError(errno.ENOSPC, "No space left on device") from error
