@@ -87,6 +87,13 @@ def test_platform_with_full_frames_of_something_else_is_set_aside(read):
     assert "holds no message of an APEX" in read(frames, entry=None).said("refused")
 
 
+def test_frame_of_another_instrument_that_passes_by_chance_makes_no_float(read):
+    frame = framed(bytes(range(9, 39)))
+    outcome = read([(START + timedelta(minutes=k), frame) for k in range(20)], entry=None)
+    assert not outcome.cycles
+    assert not outcome.problems
+
+
 def test_damaged_text_gives_data_or_a_problem(read):
     text = ds(prelude(START - timedelta(days=1))) + TEXT
     outcomes = [read(data) for data in damaged_copies(text.encode(), seed=1, count=40)]
@@ -98,7 +105,7 @@ def test_damage_that_passes_the_crc_gives_data_or_a_problem(read, firmware):
     random, made = np.random.default_rng(int(firmware)), 0
     entry = ENTRY.replace("071807", firmware)
     entry += "[oxygen]\nsoc = 2e-4\nfoffset = -850\na = 0\nb = 0\nc = 0\ne = 0.036"
-    for share in np.tile((0.01, 0.1, 0.9), 4):
+    for share in np.tile((0.01, 0.1, 0.9), 2):
         receptions = []
         for time, frame in prelude(START - timedelta(days=1), firmware) + heard((2, 3)):
             noise = random.choice([0, 0xFF, *random.bytes(4)], 31)

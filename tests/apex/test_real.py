@@ -95,8 +95,8 @@ def test_overflowed_counter_lost_message_and_tie(archive):
     assert (np.diff(cycle.PRES.values[~lost]) > 0).all()
 
 
-def test_product_passes_the_cf_checker(archive):
-    assert cf_complaints(archive / "floats/2902201/2902201_361.nc") == []
+def test_prelude_passes_the_cf_checker(archive):
+    assert cf_complaints(archive / "floats/argos-102507/argos-102507_000.nc") == []
 
 
 def test_failed_copies_alone_rebuild_messages_and_none_wrongly(real):

@@ -21,9 +21,13 @@ class Sbe43Coefficients(Table):
 
 
 class ApexEntry(FloatEntry):
-    argos_id: int = Field(gt=0, description="The decimal Argos id, without leading zeros.")
+    argos_id: int = Field(
+        gt=0, description="The decimal Argos id, without leading zeros.", examples=[102510]
+    )
     firmware: str | None = Field(
-        None, description='Revision date, such as "061810". Needed if no test message was heard.'
+        None,
+        description="Revision date, MMDDYY. Needed if no test message was heard.",
+        examples=["061810"],
     )
     cycle_offset: int = Field(
         0, ge=-1000, le=1000, description="Added to the float's profile count to give the cycle."
@@ -32,6 +36,7 @@ class ApexEntry(FloatEntry):
         None,
         ge=1,
         description="Up time plus down time. Helps to number cycles where few were heard.",
+        examples=[240],
     )
     oxygen: Sbe43Coefficients | None = Field(None, description="Needed for DOXY.")
 

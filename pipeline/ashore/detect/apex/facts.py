@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -33,14 +33,14 @@ class Header(NamedTuple):
 
 
 class Spell(NamedTuple):
-    """One pass, or passes that overlap. Times stand for counts, so that repeats count once."""
+    """One pass, or passes that overlap. Values stand for counts, so that repeats count once."""
 
     first: int
     last: int
     frames: Sequence[int] = ()
     """The times of its first few frames."""
     sure: Sequence[int] = ()
-    """The same, of those that are an APEX's."""
+    """The first few message numbers of those that are an APEX's."""
     headers: Sequence[Header] = ()
     revision: str | None = None
     """The firmware, if these are test messages."""
@@ -77,10 +77,11 @@ def in_sequence(frames: Sequence[Reception]) -> list[Reception]:
 def describe(traffic: Traffic) -> dict[str, Any]:
     frames = whole_frames(traffic.receptions)
     timed = [frame for frame in frames if frame.satellite]
+    good = [frame for frame in frames if is_good(frame.data)]
     return {
         "spells": [_summarise(spell) for spell in _spells(timed)],
         "fixes": [fix.time for fix in traffic.fixes],
-        "is_apex": any(is_good(frame.data) for frame in frames),
+        "is_apex": len({frame.data[1] for frame in good}) > 1 or (bool(good) and not timed),
     }
 
 
@@ -103,8 +104,8 @@ def _spells(frames: Sequence[Reception]) -> list[list[Reception]]:
 
 def _summarise(frames: list[Reception]) -> Spell:
     good = [frame for frame in frames if is_good(frame.data)]
-    sure = good or in_sequence(frames)
-    spell = Spell(frames[0].time, frames[-1].time, _first_times(frames), _first_times(sure))
+    numbers = _first_few(frame.data[1] for frame in good or in_sequence(frames))
+    spell = Spell(frames[0].time, frames[-1].time, _first_few(f.time for f in frames), numbers)
     tests = [frame.data for frame in good or frames if _is_test(frame.data)]
     headers = [_header(frame) for frame in frames if frame.data[1] == 1]
     if 2 * len(tests) <= len(good or frames):
@@ -119,8 +120,8 @@ def _summarise(frames: list[Reception]) -> Spell:
     return spell._replace(revision=revision, cycle_hours=usual)
 
 
-def _first_times(frames: Sequence[Reception]) -> list[int]:
-    return sorted({frame.time for frame in frames})[:FEWEST_FRAMES]
+def _first_few(values: Iterable[int]) -> list[int]:
+    return sorted(set(values))[:FEWEST_FRAMES]
 
 
 def _is_test(frame: bytes) -> bool:

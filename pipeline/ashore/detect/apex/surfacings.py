@@ -11,7 +11,8 @@ from ashore.detect.apex.facts import FEWEST_FRAMES, Spell
 from ashore.model import Source
 
 _SILENCE_SECONDS = 10 * 3600
-_FEWEST_SURE = 2
+_FEWEST_MESSAGES = 2
+"""Another instrument may repeat one frame that passes the CRC by chance."""
 _GOOD_WEIGHT, _FAILED_WEIGHT = 2, 1
 
 
@@ -62,13 +63,15 @@ def group_spells(spells: Iterable[Filed]) -> tuple[list[Group], list[Filed]]:
     tests = _between_silences([filed for filed in sure if filed.spell.revision])
     data = _between_silences([filed for filed in sure if not filed.spell.revision])
     runs = [*tests, *(part for run in data for part in _by_profile(run))]
-    groups = [Group(run) for run in runs if _count_times(f.spell.sure for f in run) >= _FEWEST_SURE]
+    groups = [
+        Group(run) for run in runs if _distinct(f.spell.sure for f in run) >= _FEWEST_MESSAGES
+    ]
     groups.sort(key=lambda group: group.start)
     taken = {id(filed) for group in groups for filed in group.core}
     strays = _attach([filed for filed in ordered if id(filed) not in taken], groups)
     real = []
     for group in groups:
-        if _count_times(spell.frames for spell in group.spells) >= FEWEST_FRAMES:
+        if _distinct(spell.frames for spell in group.spells) >= FEWEST_FRAMES:
             real.append(group)
         else:
             strays += group.core + group.fringe
@@ -90,8 +93,8 @@ def _votes(spells: Iterable[Spell]) -> Counter[tuple[int, int, bool]]:
     return votes
 
 
-def _count_times(lists: Iterable[Sequence[int]]) -> int:
-    return len({time for times in lists for time in times})
+def _distinct(lists: Iterable[Sequence[int]]) -> int:
+    return len({value for values in lists for value in values})
 
 
 def _between_silences(spells: list[Filed]) -> list[list[Filed]]:

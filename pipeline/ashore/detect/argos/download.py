@@ -27,7 +27,7 @@ _ITEM = re.compile(
 _DS_FIX = re.compile(rf" +([0-3ABZ]) +({_TIME}) +(-?\d+\.\d+) +(-?\d+\.\d{{3,}})")
 _DIAG_FIX = re.compile(r"(?s) *([0-3ABZ])\s.*?LAT1 *: *(\d+\.\d+)([NS]) +LON1 *: *(\d+\.\d+)([EW])")
 _HEX_LETTER = re.compile("[A-F]")
-_LOST_HEADER = re.compile(r"\d{4,} +\d{4,}|^ ?\S")
+_LOST_HEADER = re.compile(r"\d{4} ++\d{4}|^ ?\S")
 _DAMAGED_RECORD = re.compile(r" *(?:\S?\d|[0-9A-F]{2} )")
 
 
