@@ -1,5 +1,53 @@
 """`ashore export`."""
 
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
 import click
 
-COMMANDS: tuple[click.Command, ...] = ()
+from ashore_flows.cli import options
+
+
+@click.group()
+def export() -> None:
+    """Write an archive's products in another centre's format."""
+
+
+@export.command()
+@click.argument("archive", type=options.FOLDER)
+@options.registry
+@options.as_json
+def argo(archive: Path, registry: Path | None, as_json: bool) -> None:
+    """Bring ARCHIVE/argo up to date, for each float that has a wmo and a data_centre."""
+    from ashore.archive.catalogue import read_catalogue
+    from ashore.archive.gdac import TREE, Export
+    from ashore.archive.store import open_archive
+    from ashore_flows.display import console, print_json, print_problems
+
+    # Opening for writing would make an empty archive of a wrong folder, or of a lost ledger.
+    with read_catalogue(archive):
+        pass
+    with open_archive(archive, registry, "export") as opened:
+        result = Export(opened.update)
+        result.refresh()
+        summary = opened.close_run()
+    if as_json:
+        listed = {
+            key: getattr(result, key) for key in ("floats", "written", "unchanged", "removed")
+        }
+        problems = [asdict(problem) for problem in summary.problems]
+        print_json({"archive": summary.archive, **listed, "problems": problems})
+    else:
+        print_problems(summary.problems)
+        console().print(
+            f"Argo files in {archive / TREE}: {len(result.written)} written, "
+            f"{result.unchanged} checked and unchanged, {len(result.removed)} removed."
+        )
+        if not result.floats and not summary.problems:
+            console().print("No float with products has both wmo and data_centre in its entry.")
+    if summary.failed(strict=False):
+        sys.exit(1)
+
+
+COMMANDS = (export,)

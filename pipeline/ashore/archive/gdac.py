@@ -1,9 +1,156 @@
 """Keeping the GDAC tree in step with the cycle products."""
 
-from collections.abc import Sequence
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
 
+from ashore.archive import files, gdac_cache
+from ashore.archive.entries import ProductEntry
+from ashore.archive.gdac_cache import KnownCycle
 from ashore.archive.update import Update
+from ashore.errors import AshoreError, DamagedCopy
+from ashore.export.cycles import Cycle, read_cycle
+from ashore.export.deployment import Deployment
+from ashore.export.extracts import extract
+from ashore.export.floats import float_files
+from ashore.export.meta import parameters_of
+from ashore.export.missions import number_missions
+from ashore.export.netcdf import HISTORY, Draft
+from ashore.export.profiles import profile_files
+from ashore.model import Kind, Problem
+from ashore.processing.faults import fault
+from ashore.registry.floats import FloatEntry
+
+TREE = "argo"
+_OWNER = "export "
+_OUR_NAMES = ("*_meta.nc", "*_tech.nc", "*_Rtraj.nc", "profiles/R*.nc", "profiles/BR*.nc")
 
 
 def refresh_gdac(update: Update, platforms: Sequence[str]) -> None:
-    """Not built yet."""
+    Export(update).refresh(platforms)
+
+
+@dataclass
+class Export:
+    update: Update
+    floats: list[str] = field(default_factory=list)
+    """Those that are now up to date."""
+    written: list[str] = field(default_factory=list)
+    unchanged: int = 0
+    removed: list[str] = field(default_factory=list)
+
+    def refresh(self, platforms: Collection[str] | None = None) -> None:
+        """All floats, or those given and those whose last export did not succeed."""
+        update, ledger = self.update, self.update.ledger
+        deployments = {
+            entry.id: Deployment(entry, update.registry.centre)
+            for entry in update.registry.of(FloatEntry)
+            if entry.wmo and entry.data_centre
+        }
+        chosen = deployments.keys() if platforms is None else deployments.keys() & platforms
+        troubled = {str(p.platform) for p in ledger.problems("owner LIKE ?", f"{_OWNER}%")}
+        sharing = Counter(deployment.entry.wmo for deployment in deployments.values())
+        for platform in sorted(chosen | troubled):
+            deployment = deployments.get(platform)
+            problem = deployment and self._attempt(deployment, sharing[deployment.entry.wmo] > 1)
+            problems = [problem] if problem else []
+            ledger.replace_problems(_OWNER + platform, problems)
+            update.problems += problems
+        in_use = {update.root / TREE / deployment.folder for deployment in deployments.values()}
+        for folder in sorted(set(update.root.glob(f"{TREE}/*/*")) - in_use):
+            self._remove_ours(folder, but=())
+        gdac_cache.keep_only(update.root, set(deployments))
+
+    def _attempt(self, deployment: Deployment, shares_number: bool) -> Problem | None:
+        entry = deployment.entry
+        try:
+            missing = ["a wmo of its own"] if shares_number else self._export(deployment)
+        except (AshoreError, OSError) as error:
+            return Problem(Kind.FAULT, f"the Argo export stopped: {error}", platform=entry.id)
+        except Exception as error:
+            return fault(error, "the Argo export", None, entry.id)
+        message = f"the Argo export waits. Give its registry entry: {', '.join(missing)}."
+        return Problem(Kind.NEEDS_REGISTRY, message, platform=entry.id) if missing else None
+
+    def _export(self, deployment: Deployment) -> list[str]:
+        """The keys that are missing. Files are written only if there are none."""
+        root, ledger, platform = self.update.root, self.update.ledger, deployment.entry.id
+        folder = f"{TREE}/{deployment.folder}"
+        products = {product.content: product for product in ledger.products(platform)}
+        if not products:
+            # A ledger that is being rebuilt does not know the products yet.
+            if not ledger.undetected():
+                self._remove_ours(root / folder, but=())
+            return deployment.missing_keys(parameters_of([]))
+        known = {
+            key: one for key, one in gdac_cache.load(root, platform).items() if key in products
+        }
+        opened = {key: self._read(products[key]) for key in products if key not in known}
+        for key, cycle in opened.items():
+            known[key] = KnownCycle(extract=extract(cycle, deployment.family), inputs="", files={})
+        known = dict(sorted(known.items(), key=lambda item: item[1]["extract"]["number"]))
+        extracts = [one["extract"] for one in known.values()]
+        if missing := deployment.missing_keys(parameters_of(extracts)):
+            gdac_cache.save(root, platform, known)
+            return missing
+        missions = number_missions(extracts)
+        described = json.dumps([folder, deployment.values(), deployment.attributes()])
+        for key, one in known.items():
+            mission = missions.by_cycle.get(one["extract"]["number"])
+            inputs = _sha256(f"{described}{mission}".encode())
+            if one["inputs"] == inputs and self._are_intact(one["files"]):
+                self.unchanged += len(one["files"])
+                continue
+            cycle = opened.pop(key, None) or self._read(products[key])
+            one["files"] = self._publish(folder, profile_files(cycle, deployment, mission))
+            one["inputs"] = inputs
+        whole = self._publish(folder, float_files(extracts, deployment, missions))
+        profiles = (path for one in known.values() for path in one["files"])
+        self._remove_ours(root / folder, but={*whole, *profiles})
+        gdac_cache.save(root, platform, known)
+        self.floats.append(platform)
+        return []
+
+    def _read(self, product: ProductEntry) -> Cycle:
+        path = self.update.root / product.path
+        if files.sha256_of(path) != product.sha256:
+            raise DamagedCopy(
+                f"{product.path} is missing or altered. `ashore backfill` remakes it."
+            )
+        return read_cycle(path)
+
+    def _are_intact(self, checksums: dict[str, str]) -> bool:
+        root = self.update.root
+        return all(files.sha256_of(root / path) == sha256 for path, sha256 in checksums.items())
+
+    def _publish(self, folder: str, drafts: Iterable[tuple[str, Draft]]) -> dict[str, str]:
+        checksums = {}
+        for name, draft in drafts:
+            path = f"{folder}/{name}"
+            target = self.update.root / path
+            previous = target.read_bytes() if target.is_file() else b""
+            content = draft.dated(previous, datetime.now(UTC))
+            checksums[path] = _sha256(content)
+            if files.retrying(partial(files.write_if_changed, target, content)):
+                self.written.append(path)
+            else:
+                self.unchanged += 1
+        return checksums
+
+    def _remove_ours(self, folder: Path, but: Collection[str]) -> None:
+        """Delayed-mode files, and whatever other software wrote, are left alone."""
+        root = self.update.root
+        for file in sorted(file for pattern in _OUR_NAMES for file in folder.glob(pattern)):
+            path = file.relative_to(root).as_posix()
+            if path not in but and file.is_file() and HISTORY.encode() in file.read_bytes():
+                files.remove(root, path)
+                self.removed.append(path)
+
+
+def _sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

@@ -1,1 +1,1 @@
-"""Files in other formats, made from the assembled datasets."""
+"""Cycle products and a registry entry to the files of Argo's global data centres."""

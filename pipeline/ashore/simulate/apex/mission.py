@@ -13,6 +13,7 @@ from ashore.registry.apex import Sbe43Coefficients
 from ashore.simulate import ocean
 from ashore.simulate.apex.encoding import frame, pack, stream_frames
 from ashore.simulate.apex.satellites import Broadcast, listen
+from ashore.simulate.argo import argo_keys
 from ashore_conventions.floats.apex import STATUS_BITS
 from ashore_conventions.units import magnitude, quantity
 
@@ -50,6 +51,16 @@ _SETTINGS = {
 # fmt: on
 _VOLTAGE_DROPS = {"PARK_END": 0, "SBE41": 0.8, "BUOYANCY_PUMP": 1.7, "AIR_PUMP": 0.4}
 
+_ARGO_KEYS = argo_keys(
+    9999001,
+    {
+        "platform_type": "APEX",
+        "platform_maker": "TWR",
+        "wmo_inst_type": "846",
+        "trans_system_id": "simulated",
+    },
+    {"ctd": "SBE41", "doxy": "SBE43I"},
+)
 _ENTRY = f"""\
 # A simulated APEX float with an oxygen sensor. Its numbers and coefficients are invented.
 id = "simulated-apex"
@@ -60,6 +71,7 @@ launch_date = {_LAUNCH:%Y-%m-%dT%H:%M:%SZ}
 launch_latitude = 29.0
 launch_longitude = -55.0
 
+{_ARGO_KEYS}
 [oxygen]
 """ + "".join(f"{name} = {value!r}\n" for name, value in _SHEET)
 

@@ -1,0 +1,1 @@
+"""What Argo's own files look like. The GDAC checker compares names and attributes to the letter."""

@@ -1,0 +1,63 @@
+"""What the files of a whole float need from one cycle. It is small, so it can be kept as JSON."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from typing import TypedDict
+
+import numpy as np
+
+from ashore.export.cycles import DAY_S, Cycle, Tests
+from ashore.export.measurements import Block, measurements_of, park_pressure
+from ashore_conventions.argo.families import UNITS, Family
+from ashore_conventions.argo.parameters import BY_SENSOR
+from ashore_conventions.floats.samplings import SAMPLINGS, Sampling
+from ashore_conventions.units import magnitude, quantity
+
+
+class Extract(TypedDict):
+    number: int
+    calibrations: dict[str, list[str]]
+    """For each parameter measured, its equation and coefficients, or two empty strings."""
+    technical: dict[str, float]
+    settings: dict[str, float]
+    measurements: list[Block]
+    descent_start: float
+    clock_offset: float
+    park_pressure: Sequence[float]
+    tests: Sequence[int]
+    """Of the positions and the drift."""
+
+
+def extract(cycle: Cycle, family: Family) -> Extract:
+    tested = ["LATITUDE_FIX", *(Sampling(sensor, "DRIFT").pressure for sensor in BY_SENSOR)]
+    return Extract(
+        number=cycle.number,
+        calibrations=_calibrations(cycle),
+        technical=dict(_renamed(cycle, family.technical)),
+        settings=dict(_renamed(cycle, family.settings)),
+        measurements=measurements_of(cycle, family),
+        descent_start=cycle.scalar("TIME_DESCENT_START"),
+        clock_offset=cycle.scalar("CLOCK_OFFSET") / DAY_S,
+        park_pressure=park_pressure(cycle, family),
+        tests=reduce(Tests.joined, map(cycle.tests, tested)),
+    )
+
+
+def _calibrations(cycle: Cycle) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for sampling in SAMPLINGS:
+        for parameter in cycle.levels(sampling):
+            attrs = cycle.attrs.get(sampling.name(parameter), {})
+            given = [str(attrs.get(f"calibration_{k}", "")) for k in ("equation", "coefficients")]
+            found.setdefault(parameter, given)
+    return found
+
+
+def _renamed(cycle: Cycle, names: Mapping[str, str]) -> Iterator[tuple[str, float]]:
+    """Each in the unit that ends its Argo name."""
+    for own, name in names.items():
+        if np.isnan(value := cycle.scalar(own)):
+            continue
+        if unit := UNITS.get(name.rpartition("_")[2]):
+            value = float(magnitude(quantity(value, cycle.attrs[own]["units"]), unit))
+        yield name, value

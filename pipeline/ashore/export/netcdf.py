@@ -1,0 +1,133 @@
+"""A layout and its values to the bytes of a NetCDF-3 file, and the dates that go into them."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import netCDF4
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ashore import software
+from ashore.export.cycles import Tests
+from ashore_conventions.argo.fields import REFERENCE_DATE, Field, Layout
+
+HISTORY = "Made from raw telemetry by ashore"
+"""Also tells our files from others in the same tree."""
+HISTORY_ROWS = 3
+BLANK = -1
+"""The flag of a place in an array that holds no measurement."""
+
+_CREATED, _UPDATED = "{date created}", "{date updated}"
+"""Stand for the dates, which are as wide, until it is known whether the file has changed."""
+_DATES = re.compile(rb"(20\d{12})..(20\d{12})", re.DOTALL)
+"""DATE_CREATION and DATE_UPDATE are the first dates of this century in a file, and neighbours."""
+_DATE_FORMAT = "%Y%m%d%H%M%S"
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A whole file but for its dates."""
+
+    content: bytes
+    not_before: str = ""
+    """The GDAC refuses a profile that is later than its file's creation."""
+
+    def dated(self, previous: bytes, now: datetime) -> bytes:
+        """`previous` itself if only the dates would differ. Otherwise its creation date is kept."""
+        today = f"{now:{_DATE_FORMAT}}"
+        created, updated = _dates_in(previous) or (today, today)
+        if not self.not_before <= created <= updated <= today:
+            created = updated = today
+        if self._with(created, updated) == previous:
+            return previous
+        return self._with(created, today)
+
+    def _with(self, created: str, updated: str) -> bytes:
+        content = self.content.replace(_CREATED.encode(), created.encode())
+        return content.replace(_UPDATED.encode(), updated.encode())
+
+
+def _dates_in(content: bytes) -> list[str] | None:
+    """Without a NetCDF reader, since the file may be damaged in any way."""
+    if found := _DATES.search(content):
+        dates = [date.decode() for date in found.groups()]
+        with suppress(ValueError):
+            return [f"{datetime.strptime(date, _DATE_FORMAT):{_DATE_FORMAT}}" for date in dates]
+    return None
+
+
+def digits(flags: ArrayLike) -> NDArray[np.bytes_]:
+    """Flags as characters. BLANK and NaN become a space."""
+    positions = np.nan_to_num(np.asarray(flags, float), nan=BLANK).astype(int)
+    return np.asarray(np.frombuffer(b"0123456789 ", "S1")[positions])
+
+
+def history(centre: str, tests: list[Tests]) -> dict[str, NDArray[Any]]:
+    """Decoding, the tests performed and the tests failed, with a column for each of `tests`."""
+    columns = {
+        "HISTORY_INSTITUTION": [[centre]],
+        "HISTORY_STEP": [["ARFM"], ["ARGQ"], ["ARGQ"]],
+        "HISTORY_SOFTWARE": [["ASHO"]],
+        "HISTORY_SOFTWARE_RELEASE": [[".".join(software.version().split(".")[:2])]],
+        "HISTORY_DATE": [[_UPDATED]],
+        "HISTORY_ACTION": [["IP"], ["QCP$"], ["QCF$"]],
+        "HISTORY_QCTEST": [
+            [""] * len(tests),
+            [f"{one.performed:016X}" for one in tests],
+            [f"{one.failed:016X}" for one in tests],
+        ],
+    }
+    return {name: np.array(column) for name, column in columns.items()}
+
+
+def render(
+    layout: Layout, sizes: Mapping[str, int], values: Mapping[str, Any], attrs: Mapping[str, str]
+) -> bytes:
+    """Each value is broadcast to its variable's shape. What is not given, or NaN, is filled."""
+    values = {
+        "DATA_TYPE": layout.data_type,
+        "FORMAT_VERSION": layout.version,
+        "HANDBOOK_VERSION": "1.2",
+        "REFERENCE_DATE_TIME": REFERENCE_DATE,
+        "DATE_CREATION": _CREATED,
+        "DATE_UPDATE": _UPDATED,
+        **values,
+    }
+    fields = layout.fields
+    widths = {field.dimensions[-1]: field.width for field in fields.values() if field.width}
+    dataset = netCDF4.Dataset("argo", "w", format="NETCDF3_CLASSIC", memory=1)
+    try:
+        dataset.setncatts({**layout.global_attributes(), **attrs, "history": HISTORY})
+        for name, size in {**widths, **sizes}.items():
+            dataset.createDimension(name, None if name == layout.unlimited else size)
+        for name, field in fields.items():
+            variable = dataset.createVariable(
+                name, field.dtype, field.dimensions, fill_value=field.fill
+            )
+            variable.setncatts(dict(field.attrs))
+        dataset.set_auto_maskandscale(False)
+        for name in filter(values.__contains__, fields):
+            shape = tuple(sizes[dimension] for dimension in fields[name].dims)
+            if all(shape):
+                dataset[name][...] = _stored(fields[name], values[name], shape)
+    finally:
+        content = dataset.close()
+    return bytes(content)
+
+
+def _stored(field: Field, value: Any, shape: tuple[int, ...]) -> NDArray[Any]:
+    if field.dtype != "S1":
+        numbers = np.broadcast_to(np.asarray(value, float), shape)
+        return np.where(np.isfinite(numbers), numbers, field.fill).astype(field.dtype)
+    strings = np.asarray(value)
+    if strings.dtype.kind == "U":
+        strings = np.strings.encode(strings, "utf-8")
+    padded = np.broadcast_to(strings, shape).astype(f"S{field.width or 1}", order="C")
+    characters = (
+        padded.reshape(-1).view("S1").reshape((*shape, field.width)[: len(field.dimensions)])
+    )
+    return np.where(characters == b"", b" ", characters)
