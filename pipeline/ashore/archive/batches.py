@@ -127,7 +127,8 @@ class JobBatch:
         published = []
         try:
             for product in passage.products:
-                published.append(publish(self.root, product, known.get(product.path)))
+                before = known.get(product.path)
+                published.append(publish(self.root, stream.instrument, product, before))
         except (ValueError, TypeError, KeyError, RuntimeError, ArithmeticError) as error:
             doing = f"write of {job.platform} {job.key}"
             problems.append(fault(error, doing, job.sources[0].sha256, job.platform))

@@ -19,7 +19,9 @@ from ashore.model import Product
 from ashore_conventions.attributes import VOLATILE
 
 
-def publish(root: Path, product: Product, known: ProductEntry | None) -> tuple[ProductEntry, bool]:
+def publish(
+    root: Path, instrument: str, product: Product, known: ProductEntry | None
+) -> tuple[ProductEntry, bool]:
     """The product's entry, and whether the file was written."""
     target = root / product.path
     dataset = product.dataset
@@ -36,7 +38,7 @@ def publish(root: Path, product: Product, known: ProductEntry | None) -> tuple[P
     attrs = dataset.attrs
     entry = ProductEntry(
         path=product.path,
-        instrument=attrs["instrument"],
+        instrument=instrument,
         platform=attrs["platform_id"],
         content=content,
         sha256=sha256,
