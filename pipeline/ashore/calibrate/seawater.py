@@ -45,15 +45,14 @@ def depth(pressure: Quantity, latitude: Quantity) -> Quantity:
 
 def oxygen_solubility(temperature: Quantity, salinity: Quantity) -> Quantity:
     """Oxygen in equilibrium with moist air, in ml/l (Garcia and Gordon 1992)."""
-    fresh = np.exp(polyval(_scaled_temperature(temperature), _SOLUBILITY_A))
-    return quantity(fresh * oxygen_salinity_factor(temperature, salinity), "ml/l")
+    scaled = _scaled_temperature(temperature)
+    fresh = np.exp(polyval(scaled, _SOLUBILITY_A))
+    return quantity(fresh * _salinity_factor(scaled, salinity), "ml/l")
 
 
 def oxygen_salinity_factor(temperature: Quantity, salinity: Quantity) -> Floats:
     """Solubility at this salinity over that in fresh water (Garcia and Gordon 1992)."""
-    practical = magnitude(salinity, "1")
-    slope = polyval(_scaled_temperature(temperature), _SOLUBILITY_B)
-    return np.asarray(np.exp(practical * (slope + _SOLUBILITY_C * practical)))
+    return _salinity_factor(_scaled_temperature(temperature), salinity)
 
 
 def oxygen_per_mass(by_volume: Quantity, density: Quantity) -> Quantity:
@@ -61,6 +60,12 @@ def oxygen_per_mass(by_volume: Quantity, density: Quantity) -> Quantity:
     moles = quantity(magnitude(by_volume, "ml/l") * _MICROMOLES_PER_MILLILITRE, "umol/l")
     per_mass: Quantity = moles / density
     return per_mass
+
+
+def _salinity_factor(scaled_temperature: Floats, salinity: Quantity) -> Floats:
+    practical = magnitude(salinity, "1")
+    slope = polyval(scaled_temperature, _SOLUBILITY_B)
+    return np.asarray(np.exp(practical * (slope + _SOLUBILITY_C * practical)))
 
 
 def _scaled_temperature(temperature: Quantity) -> Floats:

@@ -141,7 +141,11 @@ def _follow_counter(
     """Scans lost before each row, and scan intervals since the first row."""
     rows = np.flatnonzero(readable)
     expected = np.diff(rows) * step
-    excess = (np.diff(modulo[rows]) - expected) % 256
+    excess = (np.diff(modulo[rows]) - expected) & 0xFF
+    lost = np.zeros(len(readable), np.int64)
+    every_row = np.arange(len(readable), dtype=float)
+    if not excess.any():
+        return lost, every_row
     # One corrupt counter makes two wrong steps that cancel; it is not 256 lost scans.
     glitch = np.flatnonzero((excess[:-1] != 0) & (excess[:-1] + excess[1:] == 256))
     excess[glitch] = excess[glitch + 1] = 0
@@ -156,11 +160,7 @@ def _follow_counter(
         wraps = np.round((by_clock - expected[gaps] - excess[gaps]) / 256)
         believable = (wraps > 0) & (by_clock < 86400 * SCAN_RATE_HZ)
         excess[gaps[believable]] += 256 * wraps[believable].astype(int)
-    lost = np.zeros(len(readable), np.int64)
     lost[rows[1:]] = -(-np.maximum(excess, 0) // step)
-    every_row = np.arange(len(readable), dtype=float)
-    if not excess.any():
-        return lost, every_row
     slip = np.concatenate(([0], np.cumsum(excess))) / step
     return lost, every_row + np.interp(every_row, rows, slip)
 

@@ -95,8 +95,8 @@ class Layout:
 
 def unpack_positions(fields: NDArray[np.uint8]) -> tuple[Floats, Floats, Floats]:
     """Latitude, longitude and the new-fix bit of 7-byte position fields; NaN where no fix."""
-    weights = np.array([65536.0, 256.0, 1.0])
-    latitude, longitude = fields[:, 0:3] @ weights / 50000, fields[:, 3:6] @ weights / 50000
+    high, middle, low = (fields[:, byte:6:3].T.astype(np.int32, order="C") for byte in range(3))
+    latitude, longitude = (high << 16 | middle << 8 | low) / 50000
     flags = fields[:, 6]
     no_fix = ((latitude == 0) & (longitude == 0)) | (latitude > 90) | (longitude > 180)
     latitude[no_fix] = longitude[no_fix] = np.nan

@@ -74,6 +74,8 @@ class Lines:
         letters = sliding_window_view(np.frombuffer(self.data, np.uint8), digits)[starts]
         try:
             packed = np.frombuffer(binascii.unhexlify(letters.data), np.uint8)
+            if readable.all():
+                return packed.reshape(rows.shape), readable
             rows[readable] = packed.reshape(len(starts), -1)
         except binascii.Error:
             nibbles = np.frombuffer(_NIBBLES, np.uint8)[letters]
