@@ -75,6 +75,11 @@ def test_the_zone_of_an_instrument_clock_is_not_guessed(flagged, upload):
     assert cast["TIME"][0] == np.datetime64("2019-07-02T22:46:41")
 
 
+def test_a_configuration_of_another_calibration_is_pointed_out(flagged, upload):
+    *_, (message,) = flagged(upload[0], IN_UTC, xmlcon=upload[1].replace("<A0>1.", "<A0>1.0"))
+    assert "another calibration of its TemperatureSensor than cast.xmlcon" in message
+
+
 def test_an_upload_of_two_casts_times_each_and_has_no_profile(flagged, upload):
     second = "to 50433, avg = 1\n* cast  34 02 Jul 2019 18:00:00 samples 50434 to 50915"
     cast, profile, (message,) = flagged(

@@ -103,6 +103,7 @@ def test_the_confirm_bit_marks_a_bottle_and_a_flipped_bit_does_not(flagged):
         lambda log: log.replace(", ", ";").replace("07\r", "07;;;;\r"),
         lambda log: log.lower().replace("\r\n", " \n").rstrip(),
         lambda log: log.split("\n", 1)[1],
+        lambda log: "Flaskor från station 3\r\n" + log.replace("996", "996, ok"),
     ],
 )
 def test_the_way_a_bottle_log_was_saved_changes_nothing(flagged, save):

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ashore.assemble.dataset import build_dataset
 from ashore.model import Product, Record, Work
 from ashore_conventions import casts
@@ -55,8 +53,4 @@ def _product(record: Record, form: _Form, work: Work) -> Product:
         **record.attrs,
     }
     dataset = build_dataset(record, form.vocabulary, casts.FLAGS, work, _COORDINATES)
-    for variable in dataset.variables.values():
-        # xarray cannot write a time without any value in the standard calendar.
-        if variable.dtype.kind == "M" and np.isnat(variable.values).all():
-            variable.encoding["calendar"] = "proleptic_gregorian"
     return Product(f"casts/{job.platform}/{name}_{form.suffix}.nc", dataset)

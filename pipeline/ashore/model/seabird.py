@@ -171,6 +171,8 @@ class Header:
     """Uploaded after the cast, so that the upload time says nothing of when that was."""
     logged: tuple[LoggedCast, ...] = ()
     moored: bool = False
+    held_coefficients: Mapping[str, float] = field(default_factory=dict)
+    """A0 of temperature and G of conductivity, as a 19plus held them when it was uploaded."""
 
     def casts_in(self, scans: int) -> tuple[LoggedCast, ...]:
         """The header may list all casts in memory. These are the ones in a file of this length."""

@@ -8,7 +8,7 @@ from ashore.calibrate.seabird.channels import Channels
 from ashore.calibrate.seabird.coefficients import Coefficients, NotCalibrated
 from ashore.calibrate.seabird.navigation import add_position, add_times
 from ashore.calibrate.seabird.windows import trailing_mean
-from ashore.model import Floats, Record, Series, Work
+from ashore.model import Floats, Kind, Record, Series, Work
 from ashore.model.seabird import FREQUENCY_CHANNELS, SCAN, CastCounts, Scans, Sensor, settings_of
 from ashore.registry.seabird import OxygenCorrections
 from ashore_conventions.units import quantity
@@ -31,10 +31,23 @@ def calibrate_cast(counts: CastCounts, work: Work) -> list[Record]:
         if "PRES" in record and not record["LATITUDE"].missing().all():
             depth = seawater.depth(channels.values("PRES"), channels.values("LATITUDE"))
             channels.add("DEPTH", depth, None, "PRES", "LATITUDE")
+    _compare_with_header(counts, work)
     for name, seconds in (counts.header.advances or {}).items():
         if name in record:
             record[name].attrs["deck_unit_advance_seconds"] = seconds
     return [record]
+
+
+def _compare_with_header(counts: CastCounts, work: Work) -> None:
+    """A 19plus keeps its serial number for life, so that cannot tell its calibrations apart."""
+    held = counts.header.held_coefficients
+    for name, sensor in zip(("A0", "G"), counts.frames.configuration.sensors, strict=False):
+        if name in held and not np.isclose(held[name], sensor.coefficients.get(name, 0), 2e-6, 0):
+            message = (
+                f"the instrument held another calibration of its {sensor.kind} than "
+                f"{work.job.sources[1].name}, which was used. Check that it is the one meant."
+            )
+            work.report(Kind.NOTICE, message, counts.frames.source)
 
 
 def _add_bookkeeping(record: Record, counts: CastCounts) -> None:

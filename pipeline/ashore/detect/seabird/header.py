@@ -17,7 +17,7 @@ _LOGGED_CAST = re.compile(
     r"cast \d+ (\d\d?) (\w{3}) (\d{4} \S+) samples (\d{1,9}) to (\d{1,9}), avg = (\d{1,5})"
 )
 _VOLTAGE_SWITCH = re.compile(r"ext ?volt ?(\d)(?: = |>)(yes|no)")
-_FROM_MEMORY = re.compile(r"<instrumentstate>|\* dh\b|\* cast \d+ \d")
+_COEFFICIENT = re.compile(r"[ <]t?(a0|g)(?: = |>)(-?\d\.\d{1,12}e[-+]\d\d)")
 _MOORED = re.compile(r"mode = moored|<mooredmode>")
 
 
@@ -36,6 +36,7 @@ def parse_header(raw: bytes) -> Header:
     enabled = list(switches.values()).count("yes") if switches else None
     latitude = _degrees(settings.get("nmea latitude"), "NS", 90)
     longitude = _degrees(settings.get("nmea longitude"), "EW", 180)
+    live = "software version seasave" in dialogue or "real-time sample interval" in settings
     return Header(
         text="\n".join(lines),
         model=model[1] if model else "",
@@ -53,8 +54,9 @@ def parse_header(raw: bytes) -> Header:
         operator_lines=operator_lines,
         advances=_advances(dialogue),
         sample_interval_s=_seconds(settings.get("real-time sample interval", "")),
-        from_memory=bool(_FROM_MEMORY.search(dialogue)),
+        from_memory=bool(model and "19" in model[1]) and not live,
         logged=_logged_casts(dialogue),
+        held_coefficients={k.upper(): float(v) for k, v in _COEFFICIENT.findall(dialogue)[::-1]},
         moored=bool(_MOORED.search(dialogue)),
     )
 
