@@ -5,8 +5,11 @@ from pathlib import Path
 import pytest
 import xarray as xr
 
+from ashore.assemble.floats import assemble_cycles
 from ashore.registry.float_thresholds import FloatThresholds
+from ashore.simulate import ocean
 from ashore_conventions.floats.flags import TESTED
+from tests.float_qc.builders import NOON, PRES, cycle, flagged, work
 from tests.support.commands import (
     SAMPLE,
     assert_same_products,
@@ -15,6 +18,7 @@ from tests.support.commands import (
     deliver,
     run,
 )
+from tests.support.compliance import cf_complaints
 from tests.support.flags import has_cause
 
 APEX = "floats/simulated-apex/simulated-apex_{:03d}.nc"
@@ -31,6 +35,32 @@ def test_the_real_apex_cycle_is_graded_a(real, tmp_path):
     registry = deliver(tmp_path / "registry", {"a.toml": entry})
     convert(real / "apex/incois-apex/102510_2012-05-05.txt", tmp_path / "out", registry)
     assert [grades(path) for path in tmp_path.glob("out/floats/*/*.nc")] == ["AAA"]
+
+
+def test_the_real_solo_cycles_are_graded_a_but_for_one_salinity_taken_in_air(real, tmp_path):
+    files = ("s2bgc_decoder/4007_005.hex", "s2_decoder/hex", "ds_decoder/hex", "xmtps_alamo/sbd")
+    convert([real / "solo" / name for name in files], tmp_path)
+    assert {path.stem: grades(path) for path in tmp_path.glob("floats/*/*_[0-9]*.nc")} == {
+        "bgc-solo-4007_005": "AAA",
+        "solo-3383_000": "AAB",
+        "solo-3383_006": "AAA",
+        "solo-6131_000": "AAA",
+        "solo-9303_440": "AAA",
+    }
+    dive = xr.load_dataset(tmp_path / "floats/solo-3383/solo-3383_000.nc")
+    assert dive.PSAL[dive.PSAL_QC != 1].values == pytest.approx([25.7])
+
+
+def test_adjusted_chlorophyll_and_the_record_of_tests_are_written_as_cf(tmp_path):
+    record = cycle(TIME=NOON, PRES_ECO=PRES, CHLA=ocean.chlorophyll(PRES))
+    record["CHLA"].attrs = {"dark_count": 50, "scale_per_count": 0.01}
+    (product,) = assemble_cycles([flagged(record)], work(), {})
+    product.dataset.assign_attrs(history="simulated").to_netcdf(tmp_path / "cycle.nc")
+    written = xr.load_dataset(tmp_path / "cycle.nc")
+    assert written.CHLA_ADJUSTED[7] == pytest.approx(ocean.chlorophyll(75) / 2, abs=1e-4)
+    assert written.TEMP_QC.attrs["temp_spike"].tolist() == [6, 2]
+    assert written.PRES_ECO_QC.attrs["argo_tests_failed"] == "8000000000000000"
+    assert cf_complaints(tmp_path / "cycle.nc") == []
 
 
 @pytest.fixture
