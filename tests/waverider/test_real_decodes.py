@@ -1,0 +1,78 @@
+"""Against what Datawell's software and CDIP made of real buoys' data."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+from ashore.calibrate.waverider.declination import declination
+from ashore.calibrate.waverider.spectra import fourier_coefficients
+from tests.waverider.builders import exponential, framed, message, read, swell, twelve, vectors
+
+FIELDS = ("segments", "hs", "ti", "te", "tm01", "tm02", "t3", "tc", "rp", "tp", "smax")
+
+
+@pytest.fixture(scope="module")
+def brisbane(real):
+    """The vendor's two tables, and the messages that they must have come from."""
+    folder = real / "waverider/qld_brisbane_mk4"
+    bulk, spectra = (np.loadtxt(next(folder.glob(f"*{id}*"))) for id in ("0xF25", "0xF20"))
+    sent = []
+    for row, densities in zip(bulk, spectra[:, 3:], strict=True):
+        time, segments, smax = int(row[0]), f"{int(row[2]):02x}", exponential(row[12], 5000, 200)
+        scales = [100] * 7 + [4094, 100, 0, 4095 / 2 / np.pi, 8190 / np.pi]
+        codes = [round(value * scale) for value, scale in zip(row[3:], scales, strict=True)]
+        sent.append(message(0xF25, time, segments + twelve(*codes[:9], smax, *codes[10:])))
+        relative = (exponential(density / row[12], 1, 200) for density in densities)
+        sent.append(message(0xF20, time, segments + twelve(smax) + "0" + twelve(*relative)))
+    return bulk, spectra, sent
+
+
+@pytest.fixture(scope="module")
+def decoded(brisbane, tmp_path_factory):
+    return read(tmp_path_factory.mktemp("brisbane"), b"".join(brisbane[2]), declination=0)[0]
+
+
+def test_all_brisbane_records_come_back_equal(brisbane, decoded):
+    bulk, spectra, _ = brisbane
+    assert len(bulk) == 1392
+    assert (decoded.time.values == bulk[:, 0].astype("datetime64[s]")).all()
+    for column, name in enumerate(FIELDS, 2):
+        assert_allclose(decoded[name], bulk[:, column], rtol=1e-7, err_msg=name)
+    assert_allclose(decoded[["dp", "dpspr"]].to_array().T, np.degrees(bulk[:, 13:]), rtol=1e-7)
+    assert_allclose(decoded.efth, spectra[:, 3:], rtol=1e-7)
+
+
+def test_they_come_back_from_the_packet_channel_too(brisbane, decoded, tmp_path):
+    channel = framed(*brisbane[2])
+    logged = vectors(np.resize(swell(1000), (len(channel) // 3 * 2 + 2, 3)), channel)
+    found, _ = read(tmp_path, logged.tobytes(), declination=0)
+    xr.testing.assert_equal(found[[*FIELDS, "efth"]], decoded[[*FIELDS, "efth"]])
+
+
+def test_the_band_edges_give_back_the_buoys_moments(decoded):
+    energy = decoded.efth * decoded.freq_bounds.diff("bounds").squeeze()
+    m0, m2 = energy.sum("freq"), (energy * decoded.freq**2).sum("freq")
+    assert abs(4 * np.sqrt(m0) - decoded.hs).max() < 0.012
+    assert abs((np.sqrt(m0 / m2) - decoded.tm02).mean()) < 0.003
+
+
+def test_a_healthy_month_passes_quality_control(decoded):
+    for name in ("hs", "tm02", "efth"):
+        assert (decoded[f"{name}_QC"] == 1).all(), name
+    assert (decoded.tp_QC == 1).mean() > 0.99
+    assert (decoded.dp_QC == 1).mean() > 0.9
+
+
+def test_fourier_coefficients_and_declination_equal_cdips(real):
+    cdip = xr.load_dataset(real / "waverider/cdip_native/028p0_d24_rt.nc", decode_times=False)
+    angles = np.radians(cdip.waveMeanDirection.values), np.radians(cdip.waveSpread.values)
+    found = fourier_coefficients(*angles, cdip.waveM2Value.values, cdip.waveN2Value.values)
+    expected = [cdip[f"wave{name}Value"].values for name in ("A1", "B1", "A2", "B2")]
+    assert np.isfinite(expected).any()
+    assert_allclose(found, expected, atol=1e-5)
+    path = real / "waverider/cdip_067_mk3/067.20201225_1200.20201225_1600.nc"
+    with xr.open_dataset(path, decode_times=False) as station:
+        place = float(station.metaDeployLatitude), float(station.metaDeployLongitude)
+        ours = declination(*place, int(station.waveTime[0]))
+        assert ours == pytest.approx(float(station.metaDeclination), abs=0.2)
