@@ -37,6 +37,7 @@ FLAGS = Scheme(
         "too_few_segments": SUSPECT,
         "watch_circle": SUSPECT,
         "hs_mismatch": SUSPECT,
+        "spectrum_mismatch": SUSPECT,
     },
 )
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.signal import welch
 
 from ashore.assemble.waves import join_half_hours
 from ashore.processing.loose_files import read_loose_files
@@ -41,6 +42,15 @@ def parameters(time, hs=1.06, tp=5.88, tz=4.62, dp=1022, spread=1169, segments=1
     centis = [round(100 * value) for value in (hs, 6.74, 6.2, 5.18, tz, 3.56, 2.63)]
     body = twelve(*centis, 2398, round(100 * tp), 2326, dp, spread)
     return message(0xF25, time, f"{segments:02x}{body}", stamp)
+
+
+def heave_spectrum(time, heave):
+    """By scipy's Welch estimate."""
+    heave = np.pad(np.nan_to_num(heave), (0, 4608))[:4608]
+    density = welch(heave, 2.56, "hann", 512, detrend=False)[1]
+    sent = density[[*range(5, 51), *range(52, 117, 2), *range(120, 201, 4)]] / density.max()
+    scale = twelve(exponential(density.max(), 5000, 200))
+    return message(0xF20, time, f"11{scale}0" + twelve(*(exponential(s, 1, 200) for s in sent)))
 
 
 def position(time, latitude, longitude):
@@ -101,7 +111,7 @@ class Stream:
                         repeated = []
             last = twelve(*self.codes[first + count - 2 : first + count].ravel().tolist())
             hs = 4 * np.nanstd(metres(self.codes[first : first + count, 0]))
-            spectrum = message(0xF20, time, "119160" + twelve(*range(number, 4000, 40)))
+            spectrum = heave_spectrum(time, metres(self.codes[first : first + count, 0]))
             repeated = [parameters(time, hs, dp=1000 + 20 * number), spectrum]
             if number not in without_sync:
                 repeated.insert(0, message(0xF23, time, f"01ffff{count:04x}{last}"))

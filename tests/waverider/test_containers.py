@@ -19,6 +19,7 @@ from tests.waverider.builders import (
     lines,
     message,
     parameters,
+    position,
     read,
     sea_temperature,
     swell,
@@ -87,7 +88,8 @@ def test_lost_repeated_and_garbled_lines_leave_the_rest_in_place(tmp_path, strea
     text[2500] = "\x00 noise, noise" + text[2500]
     text[2400] = text[2400][:17]
     del text[3100:3300]
-    found, _ = read(tmp_path, hva(text)[:-9])
+    found, problems = read(tmp_path, hva(text)[:-9])
+    assert "201 vectors missing or unreadable" in problems and "ends within a vector" in problems
     expected = stream.heave(1)
     expected[2 * (2400 - RECORD) :][:2] = expected[2 * (3100 - RECORD) :][:400] = np.nan
     assert_array_equal(found.heave[1], expected)
@@ -154,6 +156,13 @@ def test_a_damaged_or_cut_bare_message_costs_only_itself(tmp_path):
     found, problems = read(tmp_path, sent[:-3])
     assert found.time.dt.strftime("%H:%M").values.tolist() == ["12:00", "13:00", "13:30"]
     assert "skipped 2 messages with a wrong length or checksum" in problems
+
+
+def test_an_old_position_that_is_still_being_sent_does_not_reopen_its_day(tmp_path):
+    sent = [(sea_temperature(NOON + 300 * n), position(NOON - 9 * 86400, 1, 2)) for n in range(4)]
+    found, problems = read(tmp_path, carrying(*sum(sent, ())).tobytes(), period="day")
+    assert found.sizes["time"] == 1
+    assert "skipped" not in problems
 
 
 def test_vectors_without_a_whole_message_are_refused_with_advice(tmp_path, text):

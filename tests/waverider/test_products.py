@@ -105,13 +105,13 @@ def test_days_and_months_have_the_structure_of_half_hours(tmp_path, joined, peri
 
 
 def test_a_late_file_completes_its_neighbour_and_leaves_the_others_alone(tmp_path, stream):
-    cut = RECORD + 1500
-    early, late = stream.vectors[:cut].tobytes(), stream.vectors[cut : 2 * RECORD + 300].tobytes()
+    cut = 2 * RECORD + 200
+    early, late = stream.vectors[:cut].tobytes(), stream.vectors[cut : 3 * RECORD - 300].tobytes()
     run(deliver(tmp_path / "one", {"a.bva": early}), tmp_path / "forward")
-    first, second = sorted((tmp_path / "forward/buoys" / f"dwr-{STAMP}").rglob("*.nc"))
-    written = first.stat().st_mtime_ns, second.read_bytes()
+    first, _, last = sorted((tmp_path / "forward/buoys" / f"dwr-{STAMP}").rglob("*.nc"))
+    written = first.stat().st_mtime_ns, last.read_bytes()
     run(deliver(tmp_path / "one", {"b.bva": late}), tmp_path / "forward")
-    assert first.stat().st_mtime_ns == written[0] and second.read_bytes() != written[1]
+    assert first.stat().st_mtime_ns == written[0] and last.read_bytes() != written[1]
     run(deliver(tmp_path / "two", {"b.bva": late}), tmp_path / "backward")
     run(deliver(tmp_path / "two", {"a.bva": early, "copy of b.bva": late}), tmp_path / "backward")
     assert_same_products(tmp_path / "forward", tmp_path / "backward")

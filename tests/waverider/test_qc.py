@@ -15,6 +15,7 @@ from tests.waverider.builders import (
     exponential,
     hva,
     message,
+    motion,
     parameters,
     position,
     read,
@@ -158,7 +159,16 @@ def test_displacements_that_do_not_give_the_transmitted_height_are_flagged(tmp_p
     found, problems = read(tmp_path, mixed)
     assert flagged(found, "hs", "hs_mismatch") == [1]
     assert (found.heave_QC[1, :4606] == SUSPECT).all()
-    assert "do not give the transmitted Hs at time 2020-02-01T12:30" in problems
+    assert "do not give the transmitted Hs or spectrum at time 2020-02-01T12:30" in problems
+
+
+def test_displacements_of_the_same_height_but_another_spectrum_are_flagged(tmp_path):
+    logged = Stream((4608,)).vectors
+    faster = swell(2 * 4608)[::2]
+    logged[: RECORD - 1, :9] = motion(faster[:-2])
+    found = read(tmp_path, logged)[0].isel(time=0)
+    assert has_cause(found, "heave", "spectrum_mismatch").all()
+    assert not has_cause(found, "heave", "hs_mismatch").any()
 
 
 def test_scattered_losses_do_not_spoil_the_recomputed_height(tmp_path, text):

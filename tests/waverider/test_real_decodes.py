@@ -71,8 +71,6 @@ def test_fourier_coefficients_and_declination_equal_cdips(real):
     expected = [cdip[f"wave{name}Value"].values for name in ("A1", "B1", "A2", "B2")]
     assert np.isfinite(expected).any()
     assert_allclose(found, expected, atol=1e-5)
-    path = real / "waverider/cdip_067_mk3/067.20201225_1200.20201225_1600.nc"
-    with xr.open_dataset(path, decode_times=False) as station:
-        place = float(station.metaDeployLatitude), float(station.metaDeployLongitude)
-        ours = declination(*place, int(station.waveTime[0]))
-        assert ours == pytest.approx(float(station.metaDeclination), abs=0.2)
+    place = float(cdip.metaDeployLatitude), float(cdip.metaDeployLongitude)
+    ours = declination(*place, int(cdip.waveTime[0]))
+    assert ours == pytest.approx(float(cdip.metaDeclination), abs=0.2)

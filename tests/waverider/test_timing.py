@@ -71,11 +71,19 @@ def test_a_gap_longer_than_the_sequence_number_can_tell_is_sized_by_the_anchors(
     assert_array_equal(found.heave[1], expected)
 
 
-def test_a_gap_that_nothing_shows_leaves_the_record_flagged(tmp_path, text):
-    del text[RECORD + 500 : RECORD + 756]
+def test_a_gap_that_nothing_shows_leaves_the_record_flagged(tmp_path):
+    text = lines(Stream(idle=True).vectors)
+    del text[RECORD + 300 : RECORD + 556]
     found, _ = read(tmp_path, hva(text))
     assert found.sample_timing[1] == COUNTED
     assert (found.heave_QC[1] > 1).all()
+
+
+def test_a_gap_that_only_a_broken_packet_shows_is_found_there(tmp_path, stream, text):
+    del text[RECORD + 500 : RECORD + 756]
+    found, _ = read(tmp_path, hva(text))
+    assert_none_misplaced(found, stream)
+    assert found.heave[1].count() > 3800
 
 
 def test_vectors_from_either_side_of_a_long_outage_stay_on_their_side(tmp_path):

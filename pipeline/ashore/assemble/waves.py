@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ashore.assemble.dataset import build_dataset
-from ashore.model import Flags, Product, Record, Series, Work
+from ashore.model import Product, Record, Series, Work
 from ashore.model.waverider.bands import BAND_EDGES
 from ashore.model.waverider.records import BuoyRecord
 from ashore.model.waverider.timebase import HALF_HOUR
@@ -17,6 +17,7 @@ from ashore_conventions import waves
 _START_IN_NAME = {"half-hour": "%Y%m%dT%H%M", "day": "%Y%m%d", "month": "%Y%m"}
 _HALF_HOUR = np.timedelta64(HALF_HOUR, "s")
 _ROWS_IN_CHUNK = 48
+_COMPRESSION = ("zlib", "complevel", "shuffle")
 _NORTH = {
     (False,): "magnetic north, since the declination is not known",
     (True,): "true north; subtract declination for the magnetic direction",
@@ -30,14 +31,14 @@ def assemble_buoy(records: list[Record], work: Work) -> list[Product]:
     products = []
     for record in records:
         assert isinstance(record, BuoyRecord)
+        whole = _dataset(record, work)
         count = len(record.behind)
         step = 1 if period == "half-hour" else count
         for first in range(0, count, step):
-            part = _part(record, slice(first, first + step), work)
-            start = part["time"].array[0].astype("datetime64[s]").item()
+            part = _part(whole, record, slice(first, first + step), work)
+            start = record["time"].array[first].astype("datetime64[s]").item()
             name = f"{work.job.platform}_{start:{_START_IN_NAME[period]}}.nc"
-            path = f"buoys/{work.job.platform}/{start:%Y/%m}/{name}"
-            products.append(Product(path, _dataset(part, work)))
+            products.append(Product(f"buoys/{work.job.platform}/{start:%Y/%m}/{name}", part))
     return products
 
 
@@ -75,11 +76,41 @@ def _lines(texts: Iterable[str]) -> str:
     return "\n".join(dict.fromkeys(texts))
 
 
-def _part(record: BuoyRecord, rows: slice, work: Work) -> Record:
+def _part(whole: xr.Dataset, record: BuoyRecord, rows: slice, work: Work) -> xr.Dataset:
+    """Slicing a dataset costs a fraction of building one."""
+    part = whole.isel(time=rows)
+    axes = {name: Series(("time",), record[name].values[rows]) for name in ("time", "lat", "lon")}
+    outline = Record(
+        axes, _attributes(record, rows, work), tuple(set().union(*record.behind[rows]))
+    )
+    part.attrs = build_dataset(outline, waves.AXES, waves.FLAGS, work, ()).attrs
+    _lay_out(part)
+    _name_north(part)
+    return part
+
+
+def _lay_out(part: xr.Dataset) -> None:
+    # CF wants other dimensions to the left of time, unless time is the unlimited one.
+    part.encoding = {"unlimited_dims": {"time"}}
+    for variable in part.variables.values():
+        if variable.dims[0] != "time":
+            continue
+        length, *inner = variable.shape
+        if "sample" in variable.dims:
+            length = min(length, _ROWS_IN_CHUNK)
+        elif length == 1:
+            # Too small to gain from it, whatever was chosen for the whole day.
+            variable.encoding = {
+                k: v for k, v in variable.encoding.items() if k not in _COMPRESSION
+            }
+        variable.encoding["chunksizes"] = (length, *inner)
+
+
+def _attributes(record: BuoyRecord, rows: slice, work: Work) -> dict[str, Any]:
     entry, details = work.entry(BuoyEntry), work.job.details
     texts = record.texts[rows]
     end = record["time"].array[rows][-1] + _HALF_HOUR
-    attrs = {
+    return {
         "title": f"Waves at buoy {work.job.platform}",
         "summary": "Wave spectra, statistics and displacements for each half hour, with the "
         "buoy's positions, temperatures, currents and health.",
@@ -99,15 +130,6 @@ def _part(record: BuoyRecord, rows: slice, work: Work) -> Record:
         },
         **record.attrs,
     }
-    series = {name: _rows(whole, rows) for name, whole in record.series.items()}
-    return Record(series, attrs, tuple(set().union(*record.behind[rows])))
-
-
-def _rows(series: Series, rows: slice) -> Series:
-    if series.dims[0] != "time":
-        return series
-    flags = series.flags and Flags(series.flags.values[rows], series.flags.causes[rows])
-    return Series(series.dims, series.values[rows], series.attrs, flags=flags)
 
 
 def _dataset(record: Record, work: Work) -> xr.Dataset:
@@ -115,22 +137,10 @@ def _dataset(record: Record, work: Work) -> xr.Dataset:
     time, freq = dataset.variables["time"], dataset.variables["freq"]
     time.attrs["bounds"], freq.attrs["bounds"] = "time_bounds", "freq_bounds"
     limits = np.stack([time.values, time.values + _HALF_HOUR], axis=1)
-    dataset = dataset.assign_coords(
+    return dataset.assign_coords(
         time_bounds=xr.Variable(("time", "bounds"), limits, encoding=dict(time.encoding)),
         freq_bounds=xr.Variable(("freq", "bounds"), BAND_EDGES, encoding={"_FillValue": None}),
     )
-    # CF wants other dimensions to the left of time, unless time is the unlimited one.
-    dataset.encoding["unlimited_dims"] = {"time"}
-    for variable in dataset.variables.values():
-        if "calendar" in variable.encoding:
-            # In the standard calendar, xarray cannot write times that are all missing.
-            variable.encoding["calendar"] = "proleptic_gregorian"
-        if variable.dims[0] == "time":
-            rows, *inner = variable.shape
-            rows = min(rows, _ROWS_IN_CHUNK) if "sample" in variable.dims else rows
-            variable.encoding["chunksizes"] = (rows, *inner)
-    _name_north(dataset)
-    return dataset
 
 
 def _name_north(dataset: xr.Dataset) -> None:

@@ -59,6 +59,9 @@ class WaveThresholds(Table):
         0.01, ge=0, description="Recomputed and transmitted Hs may differ by this much."
     )
     hs_mismatch_percent: float = Field(1.0, ge=0, description="And by this share of Hs on top.")
+    spectrum_mismatch_percent: float = Field(
+        10.0, ge=0, description="The two spectra may differ by this share of the energy."
+    )
     sst_range_degc: Range = Field((-2.5, 40.0), description="Outside it, the SST fails.")
 
 

@@ -40,13 +40,15 @@ def calibrate_buoy(counts: BuoyCounts, work: Work) -> list[Record]:
     texts = texts_of(grid, counts.messages)
     for text, origin in zip(texts, origins, strict=True):
         text["declination_source"] = [origin] if origin else []
-    made, lacking = displacements(grid, counts.motion)
+    made, recomputed = displacements(grid, counts.motion)
     grid.values |= {"time": grid.starts.astype(float), **_AXES}
     made |= {name: series(name, grid[name]) for name in waves.HALF_HOURS if name not in made}
     magnetic = grid["true_north"] == 0
     made["dp"].faults["magnetic_north"] = magnetic & ~made["dp"].missing()
     earlier = _earlier(counts.messages, start)
-    return [BuoyRecord(made, behind=grid.behind, texts=texts, earlier=earlier, lacking=lacking)]
+    return [
+        BuoyRecord(made, behind=grid.behind, texts=texts, earlier=earlier, recomputed=recomputed)
+    ]
 
 
 def _earlier(messages: list[Decoded], start: int) -> Record:

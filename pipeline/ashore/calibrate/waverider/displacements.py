@@ -1,14 +1,18 @@
-"""Heave, north and west in metres, and the significant height that the heave gives."""
+"""Heave, north and west in metres, and the spectrum that the heave gives."""
+
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ashore.calibrate.waverider.grid import Grid, series
-from ashore.calibrate.waverider.spectra import SEGMENTS, significant_height
-from ashore.model import Floats, Mask, Series
+from ashore.calibrate.waverider.spectra import SEGMENTS, recompute, significant_height
+from ashore.model import Floats, Integers, Mask, Series
+from ashore.model.waverider.bands import LINES
 from ashore.model.waverider.frames import State
 from ashore.model.waverider.messages import DISPLACEMENT
 from ashore.model.waverider.motion import NAN_CODE
-from ashore.model.waverider.records import Motion
+from ashore.model.waverider.records import Motion, Recomputed
 from ashore.model.waverider.timebase import RECORD_SAMPLES, RECORD_VECTORS
 from ashore_conventions import waves
 
@@ -22,8 +26,7 @@ _CAUSES = {
 _RECORDS_AT_ONCE = 16
 
 
-def displacements(grid: Grid, motion: dict[int, Motion]) -> tuple[dict[str, Series], Floats]:
-    """Also gives the share of each record that the recomputed height had to do without."""
+def displacements(grid: Grid, motion: dict[int, Motion]) -> tuple[dict[str, Series], Recomputed]:
     rows = np.searchsorted(grid.starts, list(motion))
     metres = np.full((3, len(grid.starts), RECORD_SAMPLES), np.nan, np.float32)
     state = np.zeros((len(grid.starts), RECORD_VECTORS), np.uint8)
@@ -43,14 +46,19 @@ def displacements(grid: Grid, motion: dict[int, Motion]) -> tuple[dict[str, Seri
     grid["sample_timing"][:] = 0
     grid["sample_timing"][rows] = 1 + faults["timed_by_counting"][rows].any(axis=1)
     grid["record_time"][rows] = np.fmax(grid["record_time"][rows], grid.starts[rows])
-    lacking = np.zeros(len(grid.starts))
+    return made, _recompute(grid, rows, metres[0], taken)
+
+
+def _recompute(grid: Grid, rows: Integers, heave: NDArray[Any], taken: Mask) -> Recomputed:
+    found = Recomputed(np.full_like(grid["efth"], np.nan), np.zeros(len(grid.starts)))
     for first in range(0, len(rows), _RECORDS_AT_ONCE):
         some = rows[first : first + _RECORDS_AT_ONCE]
-        heave = metres[0, some]
-        grid["hs_recomputed"][some], lacking[some] = significant_height(
-            heave, np.isnan(heave) & taken[some], _segments_used(grid["segment_mask"][some])
-        )
-    return made, lacking
+        missing = np.isnan(heave[some]) & taken[some]
+        used = _segments_used(grid["segment_mask"][some])
+        density, found.lacking[some] = recompute(heave[some], missing, used)
+        found.density[some] = density[:, LINES]
+        grid["hs_recomputed"][some] = significant_height(density)
+    return found
 
 
 def _segments_used(masks: Floats) -> Mask:

@@ -30,22 +30,26 @@ def transforms(records: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(scipy.fft.rfft(segments_of(records) * (_WINDOW * scale)))
 
 
-def significant_height(heave: NDArray[Any], missing: Mask, used: Mask) -> tuple[Floats, Floats]:
-    """4 sqrt(m0) in metres over the `used` segments, and the share of them that is missing.
+def recompute(heave: NDArray[Any], missing: Mask, used: Mask) -> tuple[Floats, Floats]:
+    """The density at every line over the `used` segments, and the share of them that is missing.
 
-    Missing samples count as zero, and the rest are weighted up. Past a tenth, the height is NaN.
+    Missing samples count as zero, and the rest are weighted up. Past a tenth, the density is NaN.
     """
-    lines = transforms(np.where(np.isnan(heave), 0, heave))[..., WAVE_LINES]
-    variance = (lines.real**2 + lines.imag**2).sum(axis=-1, dtype=float) * LINE_HZ
+    lines = transforms(np.where(np.isnan(heave), 0, heave))
+    total = ((lines.real**2 + lines.imag**2) * used[..., None]).sum(axis=-2, dtype=float)
     weights = _WINDOW**2 / (_WINDOW @ _WINDOW)
     lost = np.zeros(used.shape)
     damaged = missing.any(axis=-1)
     lost[damaged] = (segments_of(missing[damaged]) * weights).sum(axis=-1, dtype=float)
     count = used.sum(axis=-1)
     present = ((1 - lost) * used).sum(axis=-1)
-    enough = (count > 0) & (present >= _FEWEST_PRESENT * count)
-    present = np.where(enough, present, np.nan)
-    return 4 * np.sqrt((variance * used).sum(axis=-1) / present), 1 - present / np.maximum(count, 1)
+    present = np.where((count > 0) & (present >= _FEWEST_PRESENT * count), present, np.nan)
+    return total / present[..., None], 1 - present / np.maximum(count, 1)
+
+
+def significant_height(density: Floats) -> Floats:
+    """4 sqrt(m0), in metres."""
+    return np.asarray(4 * np.sqrt(density[..., WAVE_LINES].sum(axis=-1) * LINE_HZ))
 
 
 def fourier_coefficients(

@@ -22,8 +22,11 @@ _JITTER = 2
 """Vectors by which a record may differ from its nominal length."""
 _RECORDS_COUNTED = 2
 """How far the count runs from a lone anchor."""
-_WAIT = (-120, 4500)
-"""Seconds from a message's timestamp to its arrival: the next record's messages replace it."""
+_WAIT = (-400, 4200)
+"""Seconds from a message's timestamp to its arrival.
+
+The buoy's filter holds the vectors back by minutes, and a wave message is replaced within an hour.
+"""
 
 
 class Span(NamedTuple):
@@ -63,20 +66,15 @@ class Timeline:
                 unsure = half_hour in unknown or (len(unknown) > 1 and end != after.end)
                 yield Span(half_hour, first, max(first, before.end), end, unsure)
                 end = first
-        elif len(gaps) and abs(excess) < RECORD_VECTORS:
-            yield from self._forward(before, int(gaps[0]))
-            yield from self._backward(after, int(gaps[-1]))
-        elif abs(excess) < RECORD_VECTORS:
-            first = after.end - self._length(after.half_hour)
-            yield Span(after.half_hour, first, max(first, before.end), after.end, excess < 0)
+        elif len(gaps):
+            # Vectors are missing at one of the gaps, and nothing says at which.
+            yield from self._forward(before, min(int(gaps[0]), self._reach(before, 1)))
+            yield from self._backward(after, max(int(gaps[-1]), self._reach(after, -1)))
         else:
-            high = min(self._reach(before, 1), after.end)
-            low = max(self._reach(after, -1), before.end)
-            for span in (
-                *self._forward(before, min(high, low)),
-                *self._backward(after, max(high, low)),
-            ):
-                yield span if len(gaps) else span._replace(counted=True)
+            # The distance is wrong, and nothing shows where. Only a surplus is harmless.
+            first = after.end - self._length(after.half_hour)
+            low = max(first, before.end, self._reach(after, -1))
+            yield Span(after.half_hour, first, low, after.end, excess < 0)
 
     def _forward(self, anchor: Anchor, high: int) -> Iterator[Span]:
         unbroken = int(self._gaps[self._gaps >= anchor.end].min(initial=high))

@@ -147,7 +147,7 @@ def _doubt(vectors: Vectors, stretches: Integers) -> None:
     """The logger marks no damage, so a damaged packet is the only sign of it."""
     for first, last in stretches.tolist():
         vectors.state[first : last + 1] |= np.uint8(State.DOUBTFUL)
-        vectors.state[[first, min(last + 1, len(vectors) - 1)]] |= np.uint8(State.GAP)
+    vectors.mark_gaps_around(stretches)
 
 
 def _noise(runs: list[_Run], size: int) -> list[Problem]:

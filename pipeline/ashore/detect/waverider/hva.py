@@ -40,6 +40,8 @@ def read_hva(data: bytes) -> Transmission | None:
         seconds_apart=2 * HOUR,
     )
     problems = [*_losses(vectors, offsets), *problems]
+    # Damage that the receiver did not see may be a gap of whole turns of the sequence number.
+    vectors.mark_gaps_around(unframed.damaged)
     ends = head[-_WIDTH:].strip(), tail.strip(b" \t\r\n\x1a\0")[:_WIDTH]
     return Transmission(FORMAT, unframed.data, packets, problems, vectors, *ends)
 

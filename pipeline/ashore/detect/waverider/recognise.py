@@ -6,8 +6,10 @@ from ashore.detect.waverider.bare import read_bare
 from ashore.detect.waverider.bva import read_bva
 from ashore.detect.waverider.hva import read_hva
 from ashore.detect.waverider.screening import Transmission
-from ashore.model import Claim, Detection, Integers, Kind, Problem, RawFile
-from ashore.model.waverider.timebase import HALF_HOUR, HOUR
+from ashore.model import Claim, Detection, Integers, Kind, Mask, Problem, RawFile
+from ashore.model.waverider.frames import Packets
+from ashore.model.waverider.messages import AIR_SENSOR_VERSION, POSITION
+from ashore.model.waverider.timebase import DAY, HALF_HOUR, HOUR
 
 INSTRUMENT = "waverider-mk4"
 
@@ -15,6 +17,7 @@ _NO_MESSAGE = (
     "holds no whole message with a true time, so its buoy and time are unknown. If it continues "
     "another file, join the two and deliver that."
 )
+_CUT = "ends within a vector, which is lost unless the next file completes it."
 
 
 def detect_text(raw: RawFile) -> Detection | None:
@@ -32,7 +35,7 @@ def read_transmission(data: bytes) -> Transmission | None:
 def _detection(found: Transmission | None) -> Detection | None:
     if found is None:
         return None
-    packets = found.packets
+    packets = found.packets[~_stale(found.packets)]
     if not len(packets):
         refusal = [Problem(Kind.REFUSED, _NO_MESSAGE)] if found.vectors else []
         return Detection(found.format, problems=[*refusal, *found.problems])
@@ -46,7 +49,21 @@ def _detection(found: Transmission | None) -> Detection | None:
         )
         for datastamp in np.unique(packets.datastamp)
     ]
-    return Detection(found.format, claims, found.problems)
+    problems = list(found.problems)
+    if found.tail:
+        problems.append(Problem(Kind.NOTICE, _CUT))
+    return Detection(found.format, claims, problems)
+
+
+def _stale(packets: Packets) -> Mask:
+    """A buoy may repeat these for months, which must not tie each new file to that old day."""
+    repeated = np.isin(packets.id, (POSITION.id, AIR_SENSOR_VERSION.id))
+    others = np.flatnonzero(~repeated)
+    if not len(others):
+        return np.zeros(len(packets), bool)
+    before = others[np.maximum(np.searchsorted(others, np.arange(len(packets))) - 1, 0)]
+    _, group, copies = np.unique(packets.time, return_inverse=True, return_counts=True)
+    return np.asarray(repeated & (copies[group] > 1) & (packets.time < packets.time[before] - DAY))
 
 
 def spans(times: Integers, before: int, after: int) -> list[list[int]]:

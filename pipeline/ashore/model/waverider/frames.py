@@ -60,6 +60,11 @@ class Vectors(Columns):
     def marked(self, states: int) -> Mask:
         return np.asarray(self.state & np.uint8(states) != 0)
 
+    def mark_gaps_around(self, stretches: Integers) -> None:
+        """Each stretch is given by its first and last vector."""
+        edges = np.r_[stretches[:, 0], stretches[:, 1] + 1]
+        self.state[edges[edges < len(self)]] |= np.uint8(State.GAP)
+
 
 @dataclass(frozen=True)
 class Packets(Columns):

@@ -60,15 +60,24 @@ class BuoyCounts:
     """By the start of the half hour."""
 
 
-@dataclass
+@dataclass(frozen=True)
+class Recomputed:
+    """What the displacements of each half hour give by the buoy's own recipe."""
+
+    density: Floats
+    """m^2/Hz, in the bands that the buoy sends."""
+    lacking: Floats
+    """The share of the record that had to be done without."""
+
+
+@dataclass(kw_only=True)
 class BuoyRecord(Record):
     """The half hours of one job, along `time`."""
 
-    behind: list[set[Source]] = field(default_factory=list)
+    behind: list[set[Source]]
     """For each half hour, the files that it comes from."""
-    texts: list[dict[str, list[str]]] = field(default_factory=list)
+    texts: list[dict[str, list[str]]]
     """For each half hour, what becomes global attributes."""
-    earlier: Record = field(default_factory=Record)
+    earlier: Record
     """The wave parameters of the day before, for QC to compare with. Directions are magnetic."""
-    lacking: Floats = field(default_factory=lambda: np.zeros(0))
-    """The share of each wave record that `hs_recomputed` had to do without."""
+    recomputed: Recomputed

@@ -34,7 +34,7 @@ def flag_buoy(records: list[Record], work: Work) -> list[Record]:
         _check_factor(record, limits, entry.depth if entry else None)
         _flat_line(record, limits)
         _rate_of_change(record, limits)
-        _compare_heights(record, limits, work)
+        _compare_with_recomputed(record, limits, work)
         _watch_circle(record, limits, entry, work)
         sst = _values(record, "sst")
         _flag(record, ["sst"], "gross_range", parameters.outside(sst, limits.sst_range_degc))
@@ -117,21 +117,23 @@ def _rate_of_change(record: BuoyRecord, limits: WaveThresholds) -> None:
         _flag(record, [name], "rate_of_change", steps[-len(record.behind) :] > greatest, flag)
 
 
-def _compare_heights(record: BuoyRecord, limits: WaveThresholds, work: Work) -> None:
-    sent = _values(record, "hs")
-    share = limits.hs_mismatch_percent / 100 + _MISMATCH_PER_SHARE_LACKING * record.lacking
-    # Without the parameters, the 100 bands give Hs to about a further percent.
-    from_bands = 4 * np.sqrt((_values(record, "efth") * np.ptp(BAND_EDGES, axis=1)).sum(axis=1))
-    share, sent = share + 0.01 * np.isnan(sent), np.where(np.isnan(sent), from_bands, sent)
-    wrong = np.abs(_values(record, "hs_recomputed") - sent) > limits.hs_mismatch_m + share * sent
-    _flag(record, ["hs", "hs_recomputed", *DISPLACEMENTS], "hs_mismatch", wrong)
-    _report(
-        record,
-        work,
-        Kind.DAMAGE,
-        wrong,
-        "the displacements do not give the transmitted Hs at {}: they are damaged or mistimed.",
+def _compare_with_recomputed(record: BuoyRecord, limits: WaveThresholds, work: Work) -> None:
+    """Another half hour of the same sea may give the same Hs, but never the same spectrum."""
+    allowance = _MISMATCH_PER_SHARE_LACKING * record.recomputed.lacking
+    sent, density = _values(record, "hs"), _values(record, "efth")
+    tolerance = limits.hs_mismatch_m + (limits.hs_mismatch_percent / 100 + allowance) * sent
+    wrong_height = np.abs(_values(record, "hs_recomputed") - sent) > tolerance
+    _flag(record, ["hs", "hs_recomputed", *DISPLACEMENTS], "hs_mismatch", wrong_height)
+    widths = np.ptp(BAND_EDGES, axis=1)
+    misfit = (np.abs(record.recomputed.density - density) * widths).sum(axis=1)
+    share = limits.spectrum_mismatch_percent / 100 + allowance
+    wrong_shape = misfit > share * (density * widths).sum(axis=1)
+    _flag(record, ["hs_recomputed", *DISPLACEMENTS], "spectrum_mismatch", wrong_shape)
+    message = (
+        "the displacements do not give the transmitted Hs or spectrum at {}: they are damaged or "
+        "mistimed."
     )
+    _report(record, work, Kind.DAMAGE, wrong_height | wrong_shape, message)
 
 
 def _watch_circle(
