@@ -1,5 +1,42 @@
 """`ashore report` and `ashore plot`."""
 
+from pathlib import Path
+
 import click
 
-COMMANDS: tuple[click.Command, ...] = ()
+from ashore_flows.cli import options
+
+_IMAGE_SUFFIXES = (".png", ".pdf", ".svg")
+
+
+@click.command()
+@click.argument("archive", type=options.FOLDER)
+def report(archive: Path) -> None:
+    """Write the morning report, ARCHIVE/report/index.html. Its pages need no network."""
+    from ashore.archive.pages import write_report
+
+    click.echo(f"The report is in {write_report(archive)}")
+
+
+@click.command()
+@click.argument("product", type=options.FILE)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="A .png, .pdf or .svg file. Default: PRODUCT's name with .png, in this folder.",
+)
+def plot(product: Path, output: Path | None) -> None:
+    """Draw one PRODUCT: a float's cycle, a buoy's waves, or a cast."""
+    output = output or Path(f"{product.stem}.png")
+    if output.suffix.lower() not in _IMAGE_SUFFIXES:
+        raise click.UsageError(f"{output} must end in one of {', '.join(_IMAGE_SUFFIXES)}.")
+
+    from ashore.archive.files import write_if_changed
+    from ashore.report.product import draw_product
+
+    write_if_changed(output, draw_product(product, output.suffix.lower()[1:]))
+    click.echo(f"The picture is in {output}")
+
+
+COMMANDS = (report, plot)

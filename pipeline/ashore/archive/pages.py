@@ -1,9 +1,142 @@
 """Keeping the report in step with the ledger."""
 
-from collections.abc import Sequence
+import shutil
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+import numpy as np
+
+from ashore.archive import files
+from ashore.archive.catalogue import Catalogue, read_catalogue, require_archive
+from ashore.archive.entries import ProductEntry
+from ashore.archive.galleries import Studio, digest, position_of, read_kept
+from ashore.archive.lock import locked
+from ashore.archive.store import remembered_registry
+from ashore.archive.summary import name_files
 from ashore.archive.update import Update
+from ashore.errors import RegistryError
+from ashore.report import attention, html
+from ashore.report.attention import Concern
+from ashore.report.panels import MAP, Panel
+from ashore.report.platforms import Picture, Platform
+from ashore.report.regions import Region, region_around
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PLATFORM_FILE = "platform.json"
+_MAP_STEP_DEGREES = 5
 
 
 def refresh_pages(update: Update, platforms: Sequence[str]) -> None:
-    """Not built yet."""
+    """Cheap with no platforms, when it only looks for new silences."""
+    institution = update.registry.centre.institution
+    write_pages(update.root, update.ledger, platforms, institution, datetime.now(UTC))
+
+
+def write_report(root: Path) -> Path:
+    """`ashore report`: looks at every platform, and returns the first page."""
+    require_archive(root)
+    with locked(root, "report"), read_catalogue(root) as catalogue:
+        institution = None
+        with suppress(RegistryError):
+            institution = remembered_registry(catalogue).centre.institution
+        return write_pages(root, catalogue, None, institution, datetime.now(UTC))
+
+
+def write_pages(
+    root: Path,
+    catalogue: Catalogue,
+    changed: Collection[str] | None,
+    institution: str | None,
+    now: datetime,
+) -> Path:
+    """With `changed` None, every page is looked at, and the first is given the new time."""
+    folder = root / "report"
+    problems: dict[str | None, list[Concern]] = defaultdict(list)
+    for found in name_files(catalogue, catalogue.problems()):
+        concern = Concern(found.kind, found.platform, found.message, found.file, found.offset)
+        problems[found.platform].append(concern)
+    platforms = {}
+    for name in catalogue.database.column(
+        "SELECT DISTINCT platform FROM products WHERE job NOT NULL"
+    ):
+        studio = Studio(root, folder / "platforms" / name)
+        platform = read_kept(studio.folder / _PLATFORM_FILE, Platform)
+        if (
+            changed is None
+            or name in changed
+            or platform is None
+            or platform.silent != attention.is_silent(platform, now)
+        ):
+            platform = _write_platform(studio, catalogue.products(name), problems[name], now)
+        platforms[name] = platform
+    concerns = [concern for listed in problems.values() for concern in listed]
+    concerns += [c for platform in platforms.values() for c in attention.own_concerns(platform)]
+    chart = _draw_map(Studio(root, folder), list(platforms.values()))
+    page, index = (
+        html.index_page(platforms, concerns, chart, institution, now),
+        folder / "index.html",
+    )
+    old = index.read_bytes() if index.is_file() else b""
+    if changed is None or html.without_time(old) != html.without_time(page):
+        files.write_if_changed(index, page)
+    Studio(root, folder).remove_pictures_except([chart[1]] if chart else [])
+    for gone in folder.glob("platforms/*/"):
+        if gone.name not in platforms:
+            with files.writing_to(gone):
+                shutil.rmtree(gone)
+    return index
+
+
+def _write_platform(
+    studio: Studio, products: list[ProductEntry], problems: list[Concern], now: datetime
+) -> Platform:
+    # A date in the future is a fault of the clock, and must not hide a silence.
+    latest = f"{now + attention.DELIVERY_DELAY:%Y-%m-%dT%H:%M:%SZ}"
+    products = sorted(products, key=lambda p: p.end if p.end and p.end <= latest else "")
+    spans = [
+        (datetime.fromisoformat(p.start), datetime.fromisoformat(p.end))
+        for p in products
+        if p.start and p.end and p.end <= latest
+    ]
+    newest = products[-1]
+    family = newest.path.partition("/")[0]
+    rhythm = attention.rhythm(family, spans)
+    gallery = studio.gallery(family, [p for p in products if p.path.startswith(f"{family}/")])
+    platform = Platform(
+        name=newest.platform,
+        family=family,
+        instrument=newest.instrument,
+        products=len(products),
+        first_heard=min(spans)[0] if spans else None,
+        last_heard=spans[-1][1] if spans else None,
+        rhythm_s=rhythm.total_seconds() if rhythm else None,
+        position=next(filter(None, map(position_of, reversed(products))), None),
+        battery=gallery.battery,
+    )
+    platform.silent = attention.is_silent(platform, now)
+    page = html.platform_page(platform, problems + attention.own_concerns(platform), gallery)
+    files.write_if_changed(studio.folder / "index.html", page)
+    studio.remove_pictures_except(p for chapter in gallery.chapters for p in chapter.pictures)
+    files.write_if_changed(studio.folder / _PLATFORM_FILE, platform.model_dump_json().encode())
+    return platform
+
+
+def _draw_map(studio: Studio, platforms: Sequence[Platform]) -> tuple[Region, Picture] | None:
+    positions = [platform.position for platform in platforms if platform.position]
+    if not positions:
+        return None
+    latitude, longitude = np.array(positions).T
+    region = region_around(latitude, longitude, MAP.aspect, _MAP_STEP_DEGREES)
+
+    def draw(axes: "Axes") -> None:
+        from ashore.report.plots.maps import draw_region
+
+        draw_region(axes, region)
+
+    return region, studio.picture(Panel("Map of the platforms", MAP, draw), digest(region))

@@ -1,0 +1,155 @@
+"""What needs a person: silence, batteries, and the run's problems in order of urgency."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+
+from ashore.model import Kind
+from ashore.report.extracts import Array
+from ashore.report.platforms import Platform
+
+_SHORTEST_RHYTHM = {"floats": timedelta(hours=1), "buoys": timedelta(minutes=30)}
+_ASSUMED_RHYTHM = {"floats": timedelta(days=10), "buoys": timedelta(minutes=30)}
+_GAPS_FOR_RHYTHM = range(3, 11)
+_RHYTHMS_BEFORE_SILENT = 1.5
+DELIVERY_DELAY = timedelta(days=1)
+"""Data may reach the inbox only once a night."""
+
+_SUDDEN_FALL, _SLOW_FALL = 0.05, 0.15
+_LOW_READINGS, _USUAL_READINGS = 3, 20
+_SHORT_LIFE_WEEKS = 8
+
+SILENT, BATTERY = "silent", "battery"
+_TOPICS = {
+    Kind.FAULT: ("Failures of ashore", "urgent"),
+    Kind.REFUSED: ("Files set aside", "urgent"),
+    Kind.ALARM: ("Abort flags and alarms", "urgent"),
+    SILENT: ("Platforms gone silent", "urgent"),
+    BATTERY: ("Falling batteries", "warning"),
+    Kind.WAITING: ("Waiting for a file or a registry entry", "warning"),
+    Kind.NEEDS_REGISTRY: ("Missing calibrations and metadata", "warning"),
+    Kind.INCOMPLETE: ("Incomplete cycles and records", "warning"),
+    Kind.DAMAGE: ("Damaged records", "remark"),
+    Kind.NOTICE: ("Notices", "remark"),
+}
+_ALWAYS_IN_FULL = (Kind.FAULT, Kind.REFUSED, Kind.WAITING)
+_ROWS_FOR_A_PLATFORM = 2
+
+
+@dataclass(frozen=True)
+class Concern:
+    topic: str
+    """A kind of problem, SILENT or BATTERY."""
+    platform: str | None
+    message: str
+    file: str | None = None
+    offset: int | None = None
+
+
+@dataclass(frozen=True)
+class Topic:
+    name: str
+    title: str
+    level: str
+    count: int
+    rows: list[tuple[Concern, int]]
+    """Each with the number of further ones that only its platform's page lists."""
+
+
+def rhythm(family: str, spans: Sequence[tuple[datetime, datetime]]) -> timedelta | None:
+    """From the start and end of each product, in time order."""
+    if family not in _ASSUMED_RHYTHM:
+        return None
+    latest = spans[-_GAPS_FOR_RHYTHM.stop :]
+    gaps = [(start - end).total_seconds() for (_, end), (start, _) in pairwise(latest)]
+    if len(gaps) not in _GAPS_FOR_RHYTHM:
+        return _ASSUMED_RHYTHM[family]
+    return max(timedelta(seconds=median(gaps)), _SHORTEST_RHYTHM[family])
+
+
+def is_silent(platform: Platform, now: datetime) -> bool:
+    if platform.rhythm_s is None or platform.last_heard is None:
+        return False
+    patience = timedelta(seconds=_RHYTHMS_BEFORE_SILENT * platform.rhythm_s) + DELIVERY_DELAY
+    return now - platform.last_heard > patience
+
+
+def falling_voltage(volts: Array) -> str | None:
+    """Each of the last readings must be low, so that one bad reading raises no alarm."""
+    volts = volts[volts > 0]
+    low = min(_LOW_READINGS, len(volts) // 2)
+    if low < 2:
+        return None
+    earlier, now = volts[:-low], volts[-low:].max()
+    for before, fall in ((earlier[-_USUAL_READINGS:], _SUDDEN_FALL), (earlier[:5], _SLOW_FALL)):
+        if now <= (1 - fall) * (usual := np.median(before)):
+            return f"The battery has fallen from {usual:.1f} V to {volts[-1]:.1f} V."
+    return None
+
+
+def short_battery_life(weeks: Array) -> str | None:
+    known = weeks[np.isfinite(weeks)]
+    if len(known) and known[-1] < _SHORT_LIFE_WEEKS:
+        return f"The buoy expects its batteries to last {_plural(known[-1], 'more week')}."
+    return None
+
+
+def own_concerns(platform: Platform) -> list[Concern]:
+    concerns = [Concern(BATTERY, platform.name, platform.battery)] if platform.battery else []
+    if platform.silent and platform.rhythm_s:
+        message = (
+            f"Last heard {platform.last_heard:%Y-%m-%d %H:%M} UTC; "
+            f"expected every {duration(platform.rhythm_s)}."
+        )
+        concerns.append(Concern(SILENT, platform.name, message))
+    return concerns
+
+
+def duration(seconds: float) -> str:
+    for unit, length in (("day", 86400), ("hour", 3600)):
+        if seconds >= 2 * length:
+            return _plural(seconds / length, unit)
+    return _plural(seconds / 60, "minute")
+
+
+def _plural(number: float, noun: str) -> str:
+    return f"{number:.0f} {noun}{'s' * (round(number) != 1)}"
+
+
+def by_topic(concerns: Iterable[Concern], pages: Mapping[str, Platform]) -> list[Topic]:
+    """What was heard last comes first, so that old trouble does not bury tonight's.
+
+    A platform in `pages` gets only a few rows, since its own page has them all.
+    """
+    grouped: dict[str, dict[str, list[Concern]]] = defaultdict(lambda: defaultdict(list))
+    for concern in concerns:
+        grouped[concern.topic][concern.platform or ""].append(concern)
+
+    def recency(name: str) -> tuple[float, str]:
+        if name not in pages:
+            return -np.inf, name
+        heard = pages[name].last_heard
+        return -heard.timestamp() if heard else np.inf, name
+
+    topics = []
+    for topic in filter(grouped.__contains__, _TOPICS):
+        rows: list[tuple[Concern, int]] = []
+        for name in sorted(grouped[topic], key=recency):
+            own = sorted(grouped[topic][name], key=_natural_order, reverse=True)
+            brief = name in pages and topic not in _ALWAYS_IN_FULL
+            *first, last = own[:_ROWS_FOR_A_PLATFORM] if brief else own
+            rows += [*((concern, 0) for concern in first), (last, len(own) - len(first) - 1)]
+        count = sum(map(len, grouped[topic].values()))
+        topics.append(Topic(topic, *_TOPICS[topic], count, rows))
+    return topics
+
+
+def _natural_order(concern: Concern) -> str:
+    """Cycle 10 follows cycle 9."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), f"{concern.file} {concern.message}")

@@ -1,0 +1,109 @@
+"""The pages. They hold no script, and their policy lets them load nothing but local pictures."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from ashore.report.attention import Concern, by_topic, duration
+from ashore.report.panels import MAP
+from ashore.report.platforms import Gallery, Picture, Platform
+from ashore.report.regions import Region
+from ashore.text import printable
+
+_FAMILIES = {"floats": "Float", "buoys": "Wave buoy", "casts": "Cruise"}
+_MOST_LABELS = 25
+_LABEL_WIDTH, _LABEL_HEIGHT = 0.3, 0.07
+"""As shares of the map, on a narrow screen."""
+
+
+@dataclass(frozen=True)
+class Pin:
+    platform: Platform
+    left: float
+    top: float
+    """In percent of the picture."""
+    labelled: bool
+
+
+def index_page(
+    platforms: Mapping[str, Platform],
+    concerns: Sequence[Concern],
+    chart: tuple[Region, Picture] | None,
+    institution: str | None,
+    now: datetime,
+) -> bytes:
+    topics = by_topic(concerns, platforms)
+    listed = sorted(
+        platforms.values(), key=lambda p: (-p.last_heard.timestamp() if p.last_heard else 0, p.name)
+    )
+    troubled = {topic.name for topic in topics if topic.level != "remark"}
+    return _render(
+        "index.html",
+        topics=topics,
+        pages=platforms,
+        platforms=listed,
+        troubled={concern.platform for concern in concerns if concern.topic in troubled},
+        map=chart and chart[1],
+        pins=_pins(listed, chart[0]) if chart else [],
+        institution=institution,
+        now=now,
+    )
+
+
+def platform_page(platform: Platform, concerns: Sequence[Concern], gallery: Gallery) -> bytes:
+    return _render(
+        "platform.html", platform=platform, topics=by_topic(concerns, {}), gallery=gallery
+    )
+
+
+def without_time(page: bytes) -> bytes:
+    return re.sub(rb'<time id="made".*?</time>', b"", page)
+
+
+def _pins(platforms: Sequence[Platform], region: Region) -> list[Pin]:
+    """Links that lie over the map, so that it need not be redrawn when a platform moves."""
+    pins = []
+    labels: list[tuple[float, float]] = []
+    for platform in platforms:
+        if platform.position:
+            x, y = region.fractions(*platform.position)
+            labelled = len(platforms) <= _MOST_LABELS and all(
+                abs(x - u) > _LABEL_WIDTH or abs(y - v) > _LABEL_HEIGHT for u, v in labels
+            )
+            labels += [(x, y)] * labelled
+            left = (MAP.left + x * MAP.inner_width) / MAP.width
+            top = (MAP.top + y * MAP.inner_height) / MAP.height
+            pins.append(Pin(platform, round(100 * left, 2), round(100 * top, 2), labelled))
+    return pins[::-1]
+
+
+def position_text(position: tuple[float, float]) -> str:
+    north, east = position[0], (position[1] + 180) % 360 - 180
+    return f"{abs(north):.2f}°{'NS'[north < 0]} {abs(east):.2f}°{'EW'[east < 0]}"
+
+
+def _render(template: str, **values: Any) -> bytes:
+    return printable(_environment().get_template(template).render(values)).encode()
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("ashore.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        position=position_text,
+        duration=duration,
+        family=lambda folder: _FAMILIES.get(folder, folder),
+        minute=lambda time: f"{time:%Y-%m-%d %H:%M}" if time else "unknown",
+    )
+    return environment

@@ -1,0 +1,48 @@
+"""What the pages say of a platform: plain values, which are kept between runs as JSON."""
+
+from datetime import datetime
+
+from pydantic import BaseModel
+
+
+class Picture(BaseModel):
+    description: str
+    shape: str
+    width: int
+    height: int
+    file: str | None
+    """None if it could not be drawn; the description then says why."""
+
+
+class Chapter(BaseModel):
+    """A heading and its pictures."""
+
+    title: str
+    note: str = ""
+    pictures: list[Picture] = []
+    product: str | None = None
+    """The archive path of the one product that it shows."""
+    key: str = ""
+    """A digest of all that it was drawn from, or empty if it should be tried again."""
+
+
+class Platform(BaseModel):
+    name: str
+    family: str
+    """The folder of its products: floats, buoys or casts."""
+    instrument: str
+    products: int
+    first_heard: datetime | None
+    last_heard: datetime | None
+    rhythm_s: float | None
+    """The usual wait for new data. None for a cruise, which is never silent."""
+    position: tuple[float, float] | None
+    battery: str | None = None
+    """A warning."""
+    silent: bool = False
+
+
+class Gallery(BaseModel):
+    chapters: list[Chapter] = []
+    notes: list[str] = []
+    battery: str | None = None

@@ -1,0 +1,1 @@
+"""Each kind of picture, drawn on axes that it is given."""

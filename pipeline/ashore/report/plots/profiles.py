@@ -1,0 +1,153 @@
+"""Water properties against pressure, against each other, and over time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import gsw
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from ashore.report.extracts import Array, Extract
+from ashore.report.plots import marks
+from ashore.report.quantities import Quantity
+
+_PRESSURE = "Pressure (dbar)"
+_SECTION_LEVELS = 250
+_LOOKS: dict[str, dict[str, Any]] = {
+    "main": {"color": marks.MAIN, "zorder": 4},
+    "second": {"color": marks.SECOND, "zorder": 3, "lw": 1.0},
+    "faint": {"color": marks.FAINT, "zorder": 2, "lw": 0.8},
+}
+
+
+@dataclass(frozen=True)
+class Profile:
+    pressure: Array
+    values: Array
+    flags: Array
+    """The worse of the flags of the value and of its pressure."""
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One line of a plot. It may hold several profiles, with NaN between them."""
+
+    label: str
+    look: str
+    x: Array
+    y: Array
+    flags: Array
+
+
+def profile_of(extract: Extract, name: str, pressure: str = "PRES") -> Profile | None:
+    """None if there is nothing to draw."""
+    if name not in extract or pressure not in extract:
+        return None
+    if not np.isfinite(extract[name] + extract[pressure]).any():
+        return None
+    unflagged = np.zeros(len(extract[name]))
+    flags = marks.worst(*(extract.get(f"{n}_QC", unflagged) for n in (name, pressure)))
+    return Profile(extract[pressure], extract[name], flags)
+
+
+def profile_curve(label: str, look: str, profiles: Sequence[Profile]) -> Curve:
+    return Curve(
+        label,
+        look,
+        _apart([profile.values for profile in profiles]),
+        _apart([profile.pressure for profile in profiles]),
+        _apart([profile.flags for profile in profiles]),
+    )
+
+
+def ts_curve(label: str, look: str, pairs: Sequence[tuple[Profile, Profile]]) -> Curve:
+    """From temperature and salinity. Reference Salinity serves, so no position is needed."""
+    temperature, salinity = (profile_curve(label, look, side) for side in zip(*pairs, strict=True))
+    with np.errstate(all="ignore"):
+        potential = gsw.pt0_from_t(gsw.SR_from_SP(salinity.x), temperature.x, temperature.y)
+    return Curve(label, look, salinity.x, potential, marks.worst(temperature.flags, salinity.flags))
+
+
+def _apart(arrays: Sequence[Array]) -> Array:
+    return np.concatenate([np.append(array, np.nan) for array in arrays])
+
+
+def draw_profiles(axes: Axes, curves: Sequence[Curve], quantity: Quantity) -> None:
+    _draw_curves(axes, curves)
+    axes.invert_yaxis()
+    axes.set(xlabel=quantity.label, ylabel=_PRESSURE)
+
+
+def draw_ts(axes: Axes, curves: Sequence[Curve]) -> None:
+    _draw_curves(axes, curves)
+    axes.grid(False)
+    axes.set(xlabel="Salinity (PSS-78)", ylabel="Potential temperature (°C)")
+    salinity, temperature = np.meshgrid(
+        np.linspace(*axes.get_xlim(), 20), np.linspace(*axes.get_ylim(), 20)
+    )
+    reference = gsw.SR_from_SP(salinity)
+    density = gsw.sigma0(reference, gsw.CT_from_pt(reference, temperature))
+    if np.isfinite(density).any():
+        levels = MaxNLocator(5, steps=[1, 2, 5, 10])
+        lines = axes.contour(
+            salinity, temperature, density, locator=levels, colors="#9aa7b2", linewidths=0.5
+        )
+        axes.clabel(lines, fontsize=6.5, fmt="%g", colors="#66737f")
+        axes.text(
+            0.98, 0.01, "σ₀ (kg/m³)", transform=axes.transAxes, size=7, ha="right", va="bottom"
+        )
+
+
+def _draw_curves(axes: Axes, curves: Sequence[Curve]) -> None:
+    for curve in curves:
+        good = marks.unless_bad(curve.x, curve.flags)
+        known = np.pad(np.isfinite(good + curve.y), 1)
+        alone = known[1:-1] & ~known[:-2] & ~known[2:]
+        dots: dict[str, Any] = {"marker": ".", "ms": 2, "markevery": alone} if alone.any() else {}
+        axes.plot(good, curve.y, label=curve.label, **dots, **_LOOKS[curve.look])
+    x, y, flags = np.concatenate([(c.x, c.y, c.flags) for c in curves], axis=1)
+    drawn = np.isfinite(x + y)
+    low, high = marks.limits(x[drawn], flags[drawn])
+    axes.set(xlim=(low, high), ylim=marks.limits(y[drawn], flags[drawn]))
+    marks.few_ticks(axes, 4 if high - low > 0.1 else 2, 6)
+    marks.mark_flagged(axes, x, y, flags)
+    marks.legend(axes, columns=2)
+
+
+def draw_section(axes: Axes, times: Array, profiles: Sequence[Profile], quantity: Quantity) -> None:
+    """`times` rise, and each profile has a value that is not bad."""
+    usable = [np.isfinite(p.pressure + marks.unless_bad(p.values, p.flags)) for p in profiles]
+    deepest = max(p.pressure[kept].max() for p, kept in zip(profiles, usable, strict=True))
+    edges = np.linspace(0, max(deepest, 1), _SECTION_LEVELS + 1)
+    levels = (edges[1:] + edges[:-1]) / 2
+    # Each profile has a column, and an empty one follows it wherever a cycle is missing.
+    grid = np.full((_SECTION_LEVELS, 2 * len(profiles) - 1), np.nan)
+    for column, (profile, kept) in enumerate(zip(profiles, usable, strict=True)):
+        grid[:, 2 * column] = _on_levels(profile, kept, levels)
+    days = times / marks.DAY
+    gaps = np.diff(days)
+    usual = float(np.median(gaps)) or 1.0
+    reach = np.pad(np.where(gaps > 1.5 * usual, usual, gaps), 1, constant_values=usual) / 2
+    sides = np.column_stack([days - reach[:-1], days + reach[1:]]).ravel()
+    mesh = axes.pcolormesh(sides, edges, grid, cmap=quantity.colour_map)
+    axes.grid(False)
+    axes.set(ylim=(edges[-1], 0), ylabel=_PRESSURE)
+    marks.few_ticks(axes, 5, 5)
+    marks.time_axis(axes, sides[0], sides[-1])
+    marks.colour_bar(axes, mesh, quantity.label)
+
+
+def _on_levels(profile: Profile, kept: Array, levels: Array) -> Array:
+    """Interpolated between neighbours, but not across a level that is lost or bad."""
+    places = np.flatnonzero(kept)
+    places = places[np.argsort(profile.pressure[places], kind="stable")]
+    pressure = profile.pressure[places]
+    values = np.interp(levels, pressure, profile.values[places])
+    below = np.searchsorted(pressure, levels).clip(max=len(places) - 1)
+    above = (below - 1).clip(min=0)
+    between = (levels >= pressure[0]) & (levels <= pressure[-1])
+    unbroken = between & (np.abs(places[below] - places[above]) <= 1)
+    nearest = np.minimum(np.abs(levels - pressure[below]), np.abs(levels - pressure[above]))
+    return np.where(unbroken | (nearest <= levels[1] - levels[0]), values, np.nan)
