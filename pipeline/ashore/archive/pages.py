@@ -13,9 +13,10 @@ import numpy as np
 from ashore.archive import files
 from ashore.archive.catalogue import Catalogue, read_catalogue, require_archive
 from ashore.archive.entries import ProductEntry
-from ashore.archive.galleries import Studio, digest, position_of, read_kept
+from ashore.archive.galleries import gallery_of, position_of
 from ashore.archive.lock import locked
 from ashore.archive.store import remembered_registry
+from ashore.archive.studio import Studio, digest, read_kept
 from ashore.archive.summary import name_files
 from ashore.archive.update import Update
 from ashore.errors import RegistryError
@@ -71,6 +72,7 @@ def write_pages(
             changed is None
             or name in changed
             or platform is None
+            or not (studio.folder / "index.html").is_file()
             or platform.silent != attention.is_silent(platform, now)
         ):
             platform = _write_platform(studio, catalogue.products(name), problems[name], now)
@@ -106,8 +108,7 @@ def _write_platform(
     ]
     newest = products[-1]
     family = newest.path.partition("/")[0]
-    rhythm = attention.rhythm(family, spans)
-    gallery = studio.gallery(family, [p for p in products if p.path.startswith(f"{family}/")])
+    gallery = gallery_of(studio, family, [p for p in products if p.path.startswith(f"{family}/")])
     platform = Platform(
         name=newest.platform,
         family=family,
@@ -115,7 +116,7 @@ def _write_platform(
         products=len(products),
         first_heard=min(spans)[0] if spans else None,
         last_heard=spans[-1][1] if spans else None,
-        rhythm_s=rhythm.total_seconds() if rhythm else None,
+        rhythm=attention.rhythm(family, spans),
         position=next(filter(None, map(position_of, reversed(products))), None),
         battery=gallery.battery,
     )

@@ -30,7 +30,7 @@ _TOPICS = {
     Kind.FAULT: ("Failures of ashore", "urgent"),
     Kind.REFUSED: ("Files set aside", "urgent"),
     Kind.ALARM: ("Abort flags and alarms", "urgent"),
-    SILENT: ("Platforms gone silent", "urgent"),
+    SILENT: ("Gone silent", "urgent"),
     BATTERY: ("Falling batteries", "warning"),
     Kind.WAITING: ("Waiting for a file or a registry entry", "warning"),
     Kind.NEEDS_REGISTRY: ("Missing calibrations and metadata", "warning"),
@@ -64,20 +64,18 @@ class Topic:
 
 def rhythm(family: str, spans: Sequence[tuple[datetime, datetime]]) -> timedelta | None:
     """From the start and end of each product, in time order."""
-    if family not in _ASSUMED_RHYTHM:
-        return None
     latest = spans[-_GAPS_FOR_RHYTHM.stop :]
     gaps = [(start - end).total_seconds() for (_, end), (start, _) in pairwise(latest)]
-    if len(gaps) not in _GAPS_FOR_RHYTHM:
-        return _ASSUMED_RHYTHM[family]
+    if family not in _SHORTEST_RHYTHM or len(gaps) not in _GAPS_FOR_RHYTHM:
+        return None
     return max(timedelta(seconds=median(gaps)), _SHORTEST_RHYTHM[family])
 
 
 def is_silent(platform: Platform, now: datetime) -> bool:
-    if platform.rhythm_s is None or platform.last_heard is None:
+    if platform.family not in _ASSUMED_RHYTHM or platform.last_heard is None:
         return False
-    patience = timedelta(seconds=_RHYTHMS_BEFORE_SILENT * platform.rhythm_s) + DELIVERY_DELAY
-    return now - platform.last_heard > patience
+    usual = platform.rhythm or _ASSUMED_RHYTHM[platform.family]
+    return now - platform.last_heard > _RHYTHMS_BEFORE_SILENT * usual + DELIVERY_DELAY
 
 
 def falling_voltage(volts: Array) -> str | None:
@@ -102,16 +100,15 @@ def short_battery_life(weeks: Array) -> str | None:
 
 def own_concerns(platform: Platform) -> list[Concern]:
     concerns = [Concern(BATTERY, platform.name, platform.battery)] if platform.battery else []
-    if platform.silent and platform.rhythm_s:
-        message = (
-            f"Last heard {platform.last_heard:%Y-%m-%d %H:%M} UTC; "
-            f"expected every {duration(platform.rhythm_s)}."
-        )
+    if platform.silent:
+        usual = f"; it was heard every {duration(platform.rhythm)}" if platform.rhythm else ""
+        message = f"Nothing since {platform.last_heard:%Y-%m-%d %H:%M} UTC{usual}."
         concerns.append(Concern(SILENT, platform.name, message))
     return concerns
 
 
-def duration(seconds: float) -> str:
+def duration(time: timedelta) -> str:
+    seconds = time.total_seconds()
     for unit, length in (("day", 86400), ("hour", 3600)):
         if seconds >= 2 * length:
             return _plural(seconds / length, unit)

@@ -17,9 +17,17 @@ from ashore_conventions.floats.cycle import CYCLE
 from ashore_conventions.floats.samplings import SENSORS, Sampling
 
 _OVERLAID_CYCLES = 10
+_STAND_INS = {
+    "FREQUENCY_DOXY": "DOXY",
+    "PHASE_DELAY_DOXY": "DOXY",
+    "FLUORESCENCE_CHLA": "CHLA",
+    "BETA_BACKSCATTERING700": "BBP700",
+    "VRS_PH": "PH_IN_SITU_TOTAL",
+}
+"""Raw channels, each shown while its parameter has no calibration."""
 _PARAMETERS = (
-    *("TEMP", "PSAL", "DOXY", "FREQUENCY_DOXY", "CHLA", "BBP700", "CDOM"),
-    *("PH_IN_SITU_TOTAL", "NITRATE", "DOWNWELLING_PAR"),
+    *("TEMP", "PSAL", "DOXY", "CHLA", "BBP700", "CDOM", "PH_IN_SITU_TOTAL", "NITRATE"),
+    *("DOWNWELLING_PAR", *_STAND_INS),
 )
 _PRESSURES = {
     name: Sampling(sensor).pressure
@@ -73,9 +81,8 @@ def _name(cycle: Extract) -> str:
 
 
 def _shown(cycles: Sequence[Extract]) -> dict[str, str]:
-    """The oxygen sensor's frequency stands in for oxygen that has no calibration."""
-    calibrated = any("DOXY" in cycle for cycle in cycles)
-    return {n: p for n, p in _PRESSURES.items() if not (calibrated and n == "FREQUENCY_DOXY")}
+    present = {name for cycle in cycles for name in cycle}
+    return {name: p for name, p in _PRESSURES.items() if _STAND_INS.get(name) not in present}
 
 
 def _latest(cycles: Sequence[Extract]) -> list[Panel]:
@@ -103,6 +110,7 @@ def _sections(cycles: Sequence[Extract]) -> list[Panel]:
             draw = partial(
                 profiles.draw_section,
                 times=times[list(found)],
+                cycles=_column(cycles, "CYCLE_NUMBER")[list(found)],
                 profiles=list(found.values()),
                 quantity=shown,
             )

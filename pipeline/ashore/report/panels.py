@@ -37,7 +37,7 @@ class Shape:
 TALL = Shape("tall", 216, 340, left=52, right=10, top=36, bottom=42)
 WIDE = Shape("wide", 540, 230, left=56, right=72, top=22, bottom=42)
 """The right margin has room for a colour bar, so that time axes line up with or without one."""
-MAP = Shape("wide", 540, 320, left=56, right=18, top=8, bottom=24)
+MAP = Shape("wide", 540, 320, left=48, right=18, top=22, bottom=24)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """What the pages say of a platform: plain values, which are kept between runs as JSON."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from pydantic import BaseModel
 
@@ -34,8 +34,8 @@ class Platform(BaseModel):
     products: int
     first_heard: datetime | None
     last_heard: datetime | None
-    rhythm_s: float | None
-    """The usual wait for new data. None for a cruise, which is never silent."""
+    rhythm: timedelta | None
+    """The usual wait for new data. None for a cruise, and while there are too few to tell."""
     position: tuple[float, float] | None
     battery: str | None = None
     """A warning."""

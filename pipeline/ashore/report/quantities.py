@@ -5,18 +5,23 @@ from dataclasses import dataclass
 from ashore_conventions.variables import CELSIUS, Vocabulary
 
 _LOOKS = {
-    "TEMP": ("Temperature", "inferno"),
+    "TEMP": ("Temperature", "plasma"),
     "PSAL": ("Salinity", "viridis"),
     "DOXY": ("Oxygen", "YlGnBu"),
-    "FREQUENCY_DOXY": ("Oxygen sensor", "YlGnBu"),
     "CHLA": ("Chlorophyll a", "YlGn"),
     "BBP700": ("Backscatter", "YlOrBr"),
     "CDOM": ("CDOM", "Oranges"),
-    "PH_IN_SITU_TOTAL": ("pH", "plasma"),
+    "PH_IN_SITU_TOTAL": ("pH", "BuPu"),
     "NITRATE": ("Nitrate", "PuBu"),
     "DOWNWELLING_PAR": ("PAR", "cividis"),
+    "FREQUENCY_DOXY": ("Oxygen sensor", "YlGnBu"),
+    "PHASE_DELAY_DOXY": ("Optode phase", "YlGnBu_r"),
+    "FLUORESCENCE_CHLA": ("Fluorescence", "YlGn"),
+    "BETA_BACKSCATTERING700": ("Scattering", "YlOrBr"),
+    "VRS_PH": ("pH sensor", "BuPu"),
 }
 _SCALES = {"PSAL": "PSS-78", "PH_IN_SITU_TOTAL": "total scale"}
+_SYMBOLS = {CELSIUS: "°C", "1": "counts", "us": "µs"}
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,5 @@ class Quantity:
 def quantity(variable: str, vocabulary: Vocabulary) -> Quantity:
     name, colour_map = _LOOKS[variable]
     unit = _SCALES.get(variable) or str(vocabulary[variable].units)
-    for written, shown in ((CELSIUS, "°C"), ("umol", "µmol"), ("^2", "²"), ("^3", "³")):
-        unit = unit.replace(written, shown)
+    unit = _SYMBOLS.get(unit, unit).replace("umol", "µmol").replace("^2", "²").replace("^3", "³")
     return Quantity(name, unit, colour_map)

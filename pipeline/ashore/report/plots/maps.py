@@ -4,33 +4,39 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ashore.qc.floats.land import is_inland
+from ashore.qc.floats.land import CELLS_PER_DEGREE, is_inland
 from ashore.report.extracts import Array
 from ashore.report.panels import MAP
 from ashore.report.plots import marks
 from ashore.report.regions import Region, region_around
 
 _SEA_AND_LAND = np.array([(234, 243, 249, 255), (214, 208, 192, 255)], np.uint8)
-_FINEST_STEP_DEGREES = 0.5
+_FINEST_STEP_DEGREES = 1
 """The land mask is too coarse for a closer look."""
 
 
 def draw_region(axes: Axes, region: Region) -> None:
     longitude, latitude = np.meshgrid(
-        np.linspace(region.west, region.east, MAP.inner_width),
-        np.linspace(region.north, region.south, MAP.inner_height),
+        _centres(region.west, region.east, MAP.inner_width),
+        _centres(region.north, region.south, MAP.inner_height),
     )
     axes.imshow(
         _SEA_AND_LAND[is_inland(latitude, longitude).astype(int)],
         extent=(region.west, region.east, region.south, region.north),
         aspect="auto",
-        interpolation="bilinear",
+        interpolation="bicubic",
     )
     axes.set(xlim=(region.west, region.east), ylim=(region.south, region.north))
     axes.grid(color="white")
     for axis, letters in ((axes.xaxis, "EW"), (axes.yaxis, "NS")):
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 3, 6, 10]))
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 3, 6, 10], integer=True))
         axis.set_major_formatter(lambda value, _, letters=letters: _degrees(value, letters))
+
+
+def _centres(first: float, last: float, pixels: int) -> Array:
+    """No finer than the mask, whose cells would show as steps."""
+    count = min(pixels, int(abs(last - first) * CELLS_PER_DEGREE / 1.5))
+    return first + (np.arange(count) + 0.5) * (last - first) / count
 
 
 def _degrees(value: float, letters: str) -> str:
@@ -53,4 +59,4 @@ def draw_track(
             axes.plot(x[0], y[0], "s", color=marks.MAIN, mfc="white", ms=5, label=ends[0])
         axes.plot(x[-1], y[-1], "o", color=marks.MAIN, mec="white", ms=8, label=ends[1])
     marks.mark_flagged(axes, region.unwrapped(longitude), latitude, flags)
-    axes.legend(loc="upper left", borderaxespad=0.8, labelspacing=0.5)
+    marks.legend(axes, columns=4)

@@ -41,7 +41,7 @@ def limits(values: Array, flags: Array) -> tuple[float, float]:
     span = np.ptp(trusted) or abs(trusted[0]) / 10
     near = values[(values >= trusted.min() - span) & (values <= trusted.max() + span)]
     low, high = (near.min(), near.max()) if near.size else (0, 1)
-    margin = (high - low) / 20 or abs(low) / 50 or 1
+    margin = max((high - low) / 20, (abs(low) / 400 - (high - low)) / 2) or 1
     return float(low - margin), float(high + margin)
 
 
@@ -60,9 +60,16 @@ def legend(axes: Axes, columns: int) -> None:
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)
 
 
-def few_ticks(axes: Axes, across: int, up: int) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(across, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_locator(MaxNLocator(up, steps=[1, 2, 5, 10]))
+def round_ticks(most: int, integer: bool = False) -> MaxNLocator:
+    return MaxNLocator(most, steps=[1, 2, 5, 10], integer=integer)
+
+
+def ticks_that_fit(low: float, high: float, characters: int) -> MaxNLocator:
+    for most in range(6, 1, -1):
+        ticks = [tick for tick in round_ticks(most).tick_values(low, high) if low <= tick <= high]
+        if len(ticks) * (1 + max((len(f"{tick:g}") for tick in ticks), default=0)) <= characters:
+            break
+    return round_ticks(most)
 
 
 def time_axis(axes: Axes, first: float, last: float) -> None:
@@ -80,6 +87,6 @@ def colour_bar(
     axes: Axes, colours: ScalarMappable, label: str, ticks: Sequence[float] | None = None
 ) -> Colorbar:
     inset = axes.inset_axes((1.015, 0, 0.022, 1))
-    bar = axes.figure.colorbar(colours, cax=inset, ticks=ticks or MaxNLocator(5))
+    bar = axes.figure.colorbar(colours, cax=inset, ticks=ticks or round_ticks(6))
     axes.text(1, 1.03, label, transform=axes.transAxes, ha="right", va="bottom")
     return bar

@@ -7,7 +7,6 @@ from typing import Any
 import gsw
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from ashore.report.extracts import Array, Extract
 from ashore.report.plots import marks
@@ -15,6 +14,7 @@ from ashore.report.quantities import Quantity
 
 _PRESSURE = "Pressure (dbar)"
 _SECTION_LEVELS = 250
+_CHARACTERS_ACROSS = 21
 _LOOKS: dict[str, dict[str, Any]] = {
     "main": {"color": marks.MAIN, "zorder": 4},
     "second": {"color": marks.SECOND, "zorder": 3, "lw": 1.0},
@@ -90,13 +90,27 @@ def draw_ts(axes: Axes, curves: Sequence[Curve]) -> None:
     reference = gsw.SR_from_SP(salinity)
     density = gsw.sigma0(reference, gsw.CT_from_pt(reference, temperature))
     if np.isfinite(density).any():
-        levels = MaxNLocator(5, steps=[1, 2, 5, 10])
+        levels = marks.round_ticks(7)
         lines = axes.contour(
-            salinity, temperature, density, locator=levels, colors="#9aa7b2", linewidths=0.5
+            salinity,
+            temperature,
+            density,
+            locator=levels,
+            colors="#9aa7b2",
+            linewidths=0.5,
+            linestyles="-",
         )
         axes.clabel(lines, fontsize=6.5, fmt="%g", colors="#66737f")
         axes.text(
-            0.98, 0.01, "σ₀ (kg/m³)", transform=axes.transAxes, size=7, ha="right", va="bottom"
+            0.98,
+            0.01,
+            "σ₀ (kg/m³)",
+            transform=axes.transAxes,
+            size=7,
+            ha="right",
+            va="bottom",
+            bbox={"fc": "white", "lw": 0, "pad": 1},
+            zorder=3.5,
         )
 
 
@@ -111,12 +125,15 @@ def _draw_curves(axes: Axes, curves: Sequence[Curve]) -> None:
     drawn = np.isfinite(x + y)
     low, high = marks.limits(x[drawn], flags[drawn])
     axes.set(xlim=(low, high), ylim=marks.limits(y[drawn], flags[drawn]))
-    marks.few_ticks(axes, 4 if high - low > 0.1 else 2, 6)
+    axes.xaxis.set_major_locator(marks.ticks_that_fit(low, high, _CHARACTERS_ACROSS))
+    axes.yaxis.set_major_locator(marks.round_ticks(7))
     marks.mark_flagged(axes, x, y, flags)
     marks.legend(axes, columns=2)
 
 
-def draw_section(axes: Axes, times: Array, profiles: Sequence[Profile], quantity: Quantity) -> None:
+def draw_section(
+    axes: Axes, times: Array, cycles: Array, profiles: Sequence[Profile], quantity: Quantity
+) -> None:
     """`times` rise, and each profile has a value that is not bad."""
     usable = [np.isfinite(p.pressure + marks.unless_bad(p.values, p.flags)) for p in profiles]
     deepest = max(p.pressure[kept].max() for p, kept in zip(profiles, usable, strict=True))
@@ -128,13 +145,18 @@ def draw_section(axes: Axes, times: Array, profiles: Sequence[Profile], quantity
         grid[:, 2 * column] = _on_levels(profile, kept, levels)
     days = times / marks.DAY
     gaps = np.diff(days)
-    usual = float(np.median(gaps)) or 1.0
-    reach = np.pad(np.where(gaps > 1.5 * usual, usual, gaps), 1, constant_values=usual) / 2
+    usual = float(np.median(gaps / np.diff(cycles).clip(min=1))) or 1.0
+    reach = (
+        np.pad(
+            np.where(np.diff(cycles) == 1, gaps, np.minimum(gaps, usual)), 1, constant_values=usual
+        )
+        / 2
+    )
     sides = np.column_stack([days - reach[:-1], days + reach[1:]]).ravel()
     mesh = axes.pcolormesh(sides, edges, grid, cmap=quantity.colour_map)
     axes.grid(False)
     axes.set(ylim=(edges[-1], 0), ylabel=_PRESSURE)
-    marks.few_ticks(axes, 5, 5)
+    axes.yaxis.set_major_locator(marks.round_ticks(5))
     marks.time_axis(axes, sides[0], sides[-1])
     marks.colour_bar(axes, mesh, quantity.label)
 

@@ -42,7 +42,8 @@ def draw_lines(
     values, flags = np.concatenate([(line.values, line.flags) for line in lines], axis=1)
     axes.set(xlim=marks.limits(x, np.zeros(len(x))), ylim=marks.limits(values, flags))
     axes.set(xlabel=x_label, ylabel=y_label)
-    marks.few_ticks(axes, 7, 5)
+    axes.xaxis.set_major_locator(marks.round_ticks(8, integer=bool((x % 1 == 0).all())))
+    axes.yaxis.set_major_locator(marks.round_ticks(6))
     if compass:
         axes.set_ylim(0, 360)
         axes.set_yticks(range(0, 361, 90), ["N 0", "E 90", "S 180", "W 270", "N 360"], size=7)
