@@ -36,7 +36,7 @@ _MAP_STEP_DEGREES = 5
 def refresh_pages(update: Update, platforms: Sequence[str]) -> None:
     """Cheap with no platforms, when it only looks for new silences."""
     institution = update.registry.centre.institution
-    write_pages(update.root, update.ledger, platforms, institution, datetime.now(UTC))
+    write_pages(update.root, update.ledger, set(platforms), institution, datetime.now(UTC))
 
 
 def write_report(root: Path) -> Path:

@@ -74,7 +74,8 @@ class Studio:
                 extracts[key] = kept.get(key) or read_extract(self.root / product.path, names)
             except Exception:
                 unread.append(product.path)
-        files.write_if_changed(self.folder / _EXTRACTS_FILE, pack(extracts))
+        if extracts.keys() != kept.keys():
+            files.write_if_changed(self.folder / _EXTRACTS_FILE, pack(extracts))
         return list(extracts.values()), unread
 
 

@@ -17,8 +17,8 @@ from ashore.text import printable
 
 _FAMILIES = {"floats": "Float", "buoys": "Wave buoy", "casts": "Cruise"}
 _MOST_LABELS = 25
-_LABEL_WIDTH, _LABEL_HEIGHT = 0.3, 0.07
-"""As shares of the map, on a narrow screen."""
+_LETTER_WIDTH, _LINE_HEIGHT = 0.015, 0.05
+"""Of a label, as shares of the map."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Pin:
     left: float
     top: float
     """In percent of the picture."""
-    labelled: bool
+    label_side: str | None
 
 
 def index_page(
@@ -67,19 +67,29 @@ def without_time(page: bytes) -> bytes:
 
 def _pins(platforms: Sequence[Platform], region: Region) -> list[Pin]:
     """Links that lie over the map, so that it need not be redrawn when a platform moves."""
+    placed = [(p, *region.fractions(*p.position)) for p in platforms if p.position]
+    taken = [(x, x, y) for _, x, y in placed]
     pins = []
-    labels: list[tuple[float, float]] = []
-    for platform in platforms:
-        if platform.position:
-            x, y = region.fractions(*platform.position)
-            labelled = len(platforms) <= _MOST_LABELS and all(
-                abs(x - u) > _LABEL_WIDTH or abs(y - v) > _LABEL_HEIGHT for u, v in labels
-            )
-            labels += [(x, y)] * labelled
-            left = (MAP.left + x * MAP.inner_width) / MAP.width
-            top = (MAP.top + y * MAP.inner_height) / MAP.height
-            pins.append(Pin(platform, round(100 * left, 2), round(100 * top, 2), labelled))
+    for platform, x, y in placed:
+        side = None
+        if len(placed) <= _MOST_LABELS:
+            side = _label_side(x, y, _LETTER_WIDTH * (len(platform.name) + 2), taken)
+        left = (MAP.left + x * MAP.inner_width) / MAP.width
+        top = (MAP.top + y * MAP.inner_height) / MAP.height
+        pins.append(Pin(platform, round(100 * left, 2), round(100 * top, 2), side))
     return pins[::-1]
+
+
+def _label_side(
+    x: float, y: float, width: float, taken: list[tuple[float, float, float]]
+) -> str | None:
+    """Finds room among the stretches `taken` (from, to, height), and adds its own."""
+    for side, start, end in (("right", x + 0.01, x + width), ("left", x - width, x - 0.01)):
+        free = all(b < start or a > end or abs(y - v) > _LINE_HEIGHT for a, b, v in taken)
+        if free and start > 0 and end < 1:
+            taken.append((start, end, y))
+            return side
+    return None
 
 
 def position_text(position: tuple[float, float]) -> str:

@@ -1,5 +1,6 @@
 """How each variable is named and coloured in a picture. Its unit comes from the vocabulary."""
 
+import math
 from dataclasses import dataclass
 
 from ashore_conventions.variables import CELSIUS, Vocabulary
@@ -20,8 +21,10 @@ _LOOKS = {
     "BETA_BACKSCATTERING700": ("Scattering", "YlOrBr"),
     "VRS_PH": ("pH sensor", "BuPu"),
 }
+_SUNLIT = ("CHLA", "BBP700", "DOWNWELLING_PAR", "FLUORESCENCE_CHLA", "BETA_BACKSCATTERING700")
+_SUNLIT_DBAR = 300
 _SCALES = {"PSAL": "PSS-78", "PH_IN_SITU_TOTAL": "total scale"}
-_SYMBOLS = {CELSIUS: "°C", "1": "counts", "us": "µs"}
+_SYMBOLS = {CELSIUS: "°C", "1": "counts", "us": "µs", "ug/kg": "µg/kg"}
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class Quantity:
     unit: str
     colour_map: str
     """Each runs evenly in lightness, so that it shows no front that is not in the water."""
+    deepest: float
+    """Of a section, in dbar."""
 
     @property
     def label(self) -> str:
@@ -40,4 +45,4 @@ def quantity(variable: str, vocabulary: Vocabulary) -> Quantity:
     name, colour_map = _LOOKS[variable]
     unit = _SCALES.get(variable) or str(vocabulary[variable].units)
     unit = _SYMBOLS.get(unit, unit).replace("umol", "µmol").replace("^2", "²").replace("^3", "³")
-    return Quantity(name, unit, colour_map)
+    return Quantity(name, unit, colour_map, _SUNLIT_DBAR if variable in _SUNLIT else math.inf)

@@ -1,5 +1,7 @@
 """Coasts, tracks and stations."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -30,7 +32,7 @@ def draw_region(axes: Axes, region: Region) -> None:
     axes.grid(color="white")
     for axis, letters in ((axes.xaxis, "EW"), (axes.yaxis, "NS")):
         axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 3, 6, 10], integer=True))
-        axis.set_major_formatter(lambda value, _, letters=letters: _degrees(value, letters))
+        axis.set_major_formatter(partial(_degrees, letters))
 
 
 def _centres(first: float, last: float, pixels: int) -> Array:
@@ -39,7 +41,7 @@ def _centres(first: float, last: float, pixels: int) -> Array:
     return first + (np.arange(count) + 0.5) * (last - first) / count
 
 
-def _degrees(value: float, letters: str) -> str:
+def _degrees(letters: str, value: float, _tick: int) -> str:
     value = round((value + 180) % 360 - 180, 6)
     return f"{abs(value):g}°{'' if abs(value) in (0, 180) else letters[int(value < 0)]}"
 

@@ -18,9 +18,17 @@ MAIN, SECOND, FAINT = "#0b5c8a", "#62b0c9", "#c3ccd4"
 DAY = 86400.0
 """Matplotlib counts days since 1970."""
 _MARKS: dict[int, dict[str, Any]] = {
-    SUSPECT: {"label": "suspect", "marker": "o", "color": "#e08a00", "mfc": "none", "ms": 3.5},
-    BAD: {"label": "bad", "marker": "x", "color": "#d1242f", "ms": 4.5},
+    SUSPECT: {
+        "label": "suspect",
+        "marker": "o",
+        "color": "#e08a00",
+        "mfc": "none",
+        "ms": 3.5,
+        "zorder": 3.5,
+    },
+    BAD: {"label": "bad", "marker": "x", "color": "#d1242f", "ms": 4.5, "zorder": 5},
 }
+"""Rings lie under the main line, which stays visible where a whole profile is suspect."""
 
 
 def worst(*flags: Array) -> Array:
@@ -52,7 +60,7 @@ def mark_flagged(axes: Axes, x: Array, y: Array, flags: Array) -> None:
         if chosen.any():
             across = x[chosen].clip(*sorted(axes.get_xlim()))
             up = y[chosen].clip(*sorted(axes.get_ylim()))
-            axes.plot(across, up, ls="none", mew=0.9, clip_on=False, zorder=5, **look)
+            axes.plot(across, up, ls="none", mew=0.9, clip_on=False, **look)
 
 
 def legend(axes: Axes, columns: int) -> None:
@@ -64,12 +72,10 @@ def round_ticks(most: int, integer: bool = False) -> MaxNLocator:
     return MaxNLocator(most, steps=[1, 2, 5, 10], integer=integer)
 
 
-def ticks_that_fit(low: float, high: float, characters: int) -> MaxNLocator:
-    for most in range(6, 1, -1):
-        ticks = [tick for tick in round_ticks(most).tick_values(low, high) if low <= tick <= high]
-        if len(ticks) * (1 + max((len(f"{tick:g}") for tick in ticks), default=0)) <= characters:
-            break
-    return round_ticks(most)
+def ticks_that_fit(low: float, high: float, characters: int) -> list[float]:
+    ticks = [float(tick) for tick in round_ticks(6).tick_values(low, high) if low <= tick <= high]
+    width = 1 + max(len(f"{tick:g}") for tick in ticks)
+    return ticks[:: -(-len(ticks) // max(characters // width, 2))]
 
 
 def time_axis(axes: Axes, first: float, last: float) -> None:

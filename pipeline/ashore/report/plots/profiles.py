@@ -125,7 +125,7 @@ def _draw_curves(axes: Axes, curves: Sequence[Curve]) -> None:
     drawn = np.isfinite(x + y)
     low, high = marks.limits(x[drawn], flags[drawn])
     axes.set(xlim=(low, high), ylim=marks.limits(y[drawn], flags[drawn]))
-    axes.xaxis.set_major_locator(marks.ticks_that_fit(low, high, _CHARACTERS_ACROSS))
+    axes.set_xticks(marks.ticks_that_fit(low, high, _CHARACTERS_ACROSS))
     axes.yaxis.set_major_locator(marks.round_ticks(7))
     marks.mark_flagged(axes, x, y, flags)
     marks.legend(axes, columns=2)
@@ -137,7 +137,7 @@ def draw_section(
     """`times` rise, and each profile has a value that is not bad."""
     usable = [np.isfinite(p.pressure + marks.unless_bad(p.values, p.flags)) for p in profiles]
     deepest = max(p.pressure[kept].max() for p, kept in zip(profiles, usable, strict=True))
-    edges = np.linspace(0, max(deepest, 1), _SECTION_LEVELS + 1)
+    edges = np.linspace(0, np.clip(deepest, 1, quantity.deepest), _SECTION_LEVELS + 1)
     levels = (edges[1:] + edges[:-1]) / 2
     # Each profile has a column, and an empty one follows it wherever a cycle is missing.
     grid = np.full((_SECTION_LEVELS, 2 * len(profiles) - 1), np.nan)
