@@ -55,6 +55,10 @@ def test_whole_surfacing_gives_the_audited_counts(real, whole):
     assert whole.attrs["completeness"] == "complete"
 
 
+def test_healthy_cycle_is_graded_a(whole):
+    assert {whole.attrs[f"PROFILE_{name}_QC"] for name in ("PRES", "TEMP", "PSAL")} == {"A"}
+
+
 def test_corrupt_copy_that_passes_the_crc_is_outvoted(whole):
     assert recovery(whole, 7) == "majority"
     level = whole.isel(LEVEL=np.flatnonzero(whole.PRES.values == 648.8)[0])

@@ -7,7 +7,8 @@ from ashore.calibrate.apex import calibrate_cycle
 from ashore.decode.apex import decode_surfacing
 from ashore.detect.apex.gathering import gather_surfacing
 from ashore.detect.apex.planning import plan_float
-from ashore.detect.apex.recognise import INSTRUMENT, detect_apex
+from ashore.detect.apex.recognise import detect_apex
+from ashore.model.apex import INSTRUMENT
 from ashore.model.instrument import Detector, Instrument
 from ashore.qc.floats import flag_cycles
 from ashore.registry.apex import ApexEntry

@@ -10,6 +10,7 @@ from ashore.calibrate.apex.positions import add_positions
 from ashore.calibrate.apex.reception import add_reception
 from ashore.calibrate.apex.words import along, scalar
 from ashore.model import Kind, Record, Series, Work
+from ashore.model.apex import INSTRUMENT
 from ashore.model.apex.cycles import LOST, Counts, Words
 from ashore.registry.apex import ApexEntry
 from ashore.registry.float_thresholds import FloatThresholds
@@ -28,8 +29,8 @@ def calibrate_cycle(counts: Counts, work: Work) -> list[Record]:
     details, firmware = work.job.details, counts.surfacing.firmware
     record = Record(
         attrs={
-            "instrument": f"APEX APF9 float with SBE 41{' and SBE 43I' * firmware.has_oxygen}",
-            "source": "Argos messages of an APEX profiling float",
+            "instrument": INSTRUMENT,
+            "source": f"APEX APF9 float with SBE 41{' and SBE 43I' * firmware.has_oxygen}",
             "firmware_version": details["firmware"],
             "argos_id": str(details["argos_id"]),
         }

@@ -8,9 +8,9 @@ from typing import TypeVar
 
 from ashore.detect.apex.facts import spells_in
 from ashore.detect.apex.numbering import Sighting, number_profiles
-from ashore.detect.apex.recognise import INSTRUMENT
 from ashore.detect.apex.surfacings import Filed, Group, group_spells, identify
 from ashore.model import Claimed, Job, Kind, Plan, Problem, Source
+from ashore.model.apex import INSTRUMENT
 from ashore.model.apex.firmwares import FIRMWARES
 from ashore.registry import Registry
 from ashore.registry.apex import ApexEntry

@@ -3,10 +3,9 @@
 from ashore.detect.apex.facts import describe, in_sequence, is_good, whole_frames
 from ashore.detect.argos import merge_traffic, read_download
 from ashore.model import Claim, Detection, Kind, Problem, RawFile, tally
+from ashore.model.apex import INSTRUMENT
 from ashore.model.apex.frames import FRAME_SIZES, MESSAGE_NUMBERS
 from ashore.model.argos import Traffic
-
-INSTRUMENT = "apex-apf9"
 
 _LEAST_GOOD_SHARE = 0.1
 """Far below the three quarters of a real float, and far above chance."""
