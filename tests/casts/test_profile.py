@@ -1,5 +1,7 @@
 """Which scans make a profile, and its bottles."""
 
+import re
+
 import gsw
 import numpy as np
 import pytest
@@ -127,8 +129,9 @@ def test_a_log_that_does_not_fit_is_reported(flagged, log, positions, message):
 
 def test_a_bottle_log_that_arrives_later_updates_the_profile_alone(tmp_path):
     inbox, archive = tmp_path / "in", tmp_path / "out"
-    cast = lowered(DOWN_AND_UP, status=CONFIRMED)
-    run(deliver(inbox, {"cast.hex": cast, "cast.xmlcon": xmlcon()}), archive, drain=True)
+    # One sensor pair, since the CF checker's time grows with the square of the variables.
+    cast = re.sub(r"(?m)^(\w{18})\w{12}", r"\1", lowered(DOWN_AND_UP, status=CONFIRMED))
+    run(deliver(inbox, {"cast.hex": cast, "cast.xmlcon": xmlcon(3)}), archive, drain=True)
     (written,) = run(deliver(inbox, {"CAST.BL": LOG}), archive).written
     profile = xr.load_dataset(archive / written)
     assert (profile.attrs["bottle_source"], profile["BOTTLE_POSITION"]) == (".bl file", 4)

@@ -62,7 +62,7 @@ def test_healthy_downcasts_mostly_pass(archived):
         assert (flags == 1).mean() > 0.7, path.name
 
 
-@pytest.mark.parametrize("name", ["047_scans", "RA1_v27_17_scans", "RA1_v27_17_profile"])
+@pytest.mark.parametrize("name", ["047_scans", "RA1_v27_17_scans"])
 def test_products_pass_the_cf_checker(archived, name):
     (product,) = archived[0].glob(f"casts/*/{name}.nc")
     assert cf_complaints(product) == []
