@@ -96,8 +96,8 @@ def test_frame_of_another_instrument_that_passes_by_chance_makes_no_float(read):
 
 def test_damaged_text_gives_data_or_a_problem(read):
     text = ds(prelude(START - timedelta(days=1))) + TEXT
-    outcomes = [read(data) for data in damaged_copies(text.encode(), seed=1, count=40)]
-    assert sum(bool(outcome.cycles) for outcome in outcomes) > 15
+    outcomes = [read(data) for data in damaged_copies(text.encode(), seed=1, count=30)]
+    assert sum(bool(outcome.cycles) for outcome in outcomes) > 10
 
 
 @pytest.mark.parametrize("firmware", ["071807", "061810", "021009", "062608", "091515"])

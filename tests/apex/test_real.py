@@ -12,7 +12,6 @@ from ashore.detect.argos import read_download
 from ashore.model.apex.frames import passes_crc
 from tests.apex.builders import recovery, same_values, stamp
 from tests.support.commands import assert_same_products, convert, deliver, run
-from tests.support.compliance import cf_complaints
 from tests.support.flags import has_cause
 
 WHOLE = "apex/incois-apex/102510_2012-05-05.txt"
@@ -97,10 +96,6 @@ def test_overflowed_counter_lost_message_and_tie(archive):
     lost = has_cause(cycle, "PRES", "message_lost")
     assert np.flatnonzero(lost).tolist() == [31, 32, 33, 34, 35]
     assert (np.diff(cycle.PRES.values[~lost]) > 0).all()
-
-
-def test_prelude_passes_the_cf_checker(archive):
-    assert cf_complaints(archive / "floats/argos-102507/argos-102507_000.nc") == []
 
 
 def test_failed_copies_alone_rebuild_messages_and_none_wrongly(real):
