@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator, model_validator
 
 from ashore.registry.entries import Table
 from ashore.registry.suna import SunaCalibration, load_calibration
@@ -26,7 +26,9 @@ class Sbe63(Mounted):
     c1: float = Field(description="C1.")
     c2: float = Field(description="C2.")
     ta: tuple[float, float, float, float] | None = Field(
-        None, description="TA0 to TA3, needed only if the thermistor is sent as a voltage alone."
+        None,
+        examples=[[0.0] * 4],
+        description="TA0 to TA3, needed only if the thermistor is sent as a voltage alone.",
     )
 
 
@@ -36,10 +38,13 @@ class Isfet(Mounted):
     k0: float = Field(description="Reference potential at 0 degC, in V.")
     k2: tuple[float, ...] = Field(
         min_length=1,
+        examples=[0.0],
         description="Its slope in V/degC: one number, or a polynomial in dbar, constant first.",
     )
     f: tuple[float, ...] = Field(
-        min_length=1, description="f1, f2, ... of the pressure polynomial, with every digit."
+        min_length=1,
+        examples=[[0.0] * 6],
+        description="f1, f2, ... of the pressure polynomial, with every digit.",
     )
 
     @field_validator("k2", mode="before")
@@ -104,9 +109,11 @@ class Ocr(Channels):
 
 
 class Suna(Mounted):
-    calibration: Annotated[SunaCalibration, BeforeValidator(load_calibration)] = Field(
-        description="Name of the sensor's .cal file, relative to the registry folder."
-    )
+    calibration: Annotated[
+        SunaCalibration,
+        BeforeValidator(load_calibration),
+        WithJsonSchema({"type": "string", "examples": ["SNA1221A.cal"]}),
+    ] = Field(description="Name of the sensor's .cal file, relative to the registry folder.")
     first_pixel: int | None = Field(
         None,
         ge=1,

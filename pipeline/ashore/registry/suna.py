@@ -27,7 +27,7 @@ class SunaCalibration:
 
 def load_calibration(name: object, info: ValidationInfo) -> object:
     """A validator: from a file's name, relative to the registry, to its content."""
-    if name is None or isinstance(name, SunaCalibration):
+    if isinstance(name, SunaCalibration):
         return name
     if not isinstance(name, str):
         raise ValueError("give the name of the SUNA's .cal file, in quotes")

@@ -115,6 +115,8 @@ class ChannelReader(NamedTuple):
         }
         if not sampling.sensor and key != ELAPSED and self.ctd.source == NOMINAL:
             faults["nominal_gains"] = ~lost
+        if not sampling.sensor and self.ctd.disputed:
+            faults["message_disputed"] = ~lost
         dims = (sampling.dimension, sampling.name("PIXEL_NITRATE"))[: values.ndim]
         faults = {cause: where for cause, where in faults.items() if where.any()}
         name = sampling.pressure if key == PRESSURE else sampling.name(meaning.name)

@@ -31,6 +31,7 @@ _SHARED = {
     "SURFACE_PRESSURE": ("ENG_PRES_AFTER_RESET",),
 }
 _SALINITY_AGREEMENT = 0.2
+_AFTER_ABORT = 3
 
 
 def calibrate_cycle(counts: CycleCounts, work: Work) -> list[Record]:
@@ -73,7 +74,7 @@ def _add_readings(record: Record, counts: CycleCounts, ctd: Pairs) -> None:
             record[name] = _series(name, reading, ctd)
     for name, choices in _SHARED.items():
         if source := next(filter(record.__contains__, choices), None):
-            record[name] = Series((), record[source].values)
+            record[name] = Series((), record[source].values, faults=dict(record[source].faults))
 
 
 def _series(name: str, reading: Reading, ctd: Pairs) -> Series:
@@ -139,6 +140,8 @@ def _report(record: Record, counts: CycleCounts, work: Work) -> None:
         why = (abort.coding.meanings or {}).get(int(abort.counts), "unknown").replace("_", " ")
         message = f"{key}: the float has aborted its mission (code {int(abort.counts)}: {why})."
         work.report(Kind.ALARM, message)
+    elif any(fix["occasion"] == _AFTER_ABORT for fix in counts.fixes):
+        work.report(Kind.ALARM, f"{key}: the float has aborted its mission.")
     if failures := readings.get("ENG_TEST_FAILURES"):
         declared = SOLO["ENG_TEST_FAILURES"].attrs
         bits = zip(declared["flag_masks"], declared["flag_meanings"].split(), strict=True)

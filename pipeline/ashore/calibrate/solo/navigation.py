@@ -59,6 +59,8 @@ def add_navigation(record: Record, counts: CycleCounts, work: Work) -> None:
         record["TIME"].faults["no_time"] = np.array(True)
     for name, degrees in zip(("LATITUDE", "LONGITUDE"), place, strict=True):
         faults = {} if best else {"no_fix": np.array(True)}
+        if best and best.gps and best.gps["disputed"]:
+            faults["message_disputed"] = np.array(True)
         record[name] = Series((), quantity(degrees, "degree"), faults=faults)
     if not best:
         message = f"{work.job.key}: no GPS fix at the surface, so the position is missing."

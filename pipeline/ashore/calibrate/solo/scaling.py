@@ -32,6 +32,7 @@ class Scaling:
     pairs: Pairs
     """Gain and offset: by channel of the CTD, or by row of the parameter arrays."""
     source: str
+    disputed: bool = False
 
 
 def scaled(counts: NDArray[Any], coding: Coding, ctd: Pairs) -> Floats:
@@ -46,6 +47,10 @@ def ctd_scaling(counts: CycleCounts, work: Work) -> Scaling:
     if _CTD_KEYS[0][0] in readings:
         own = [(float(readings[g].counts), float(readings[o].counts)) for g, o in _CTD_KEYS]
         if all(gain > 0 for gain, _ in own):
+            # A mission packet whose rival says otherwise is still trusted if it changes nothing.
+            before = [tuple(pair) for pair in work.carry.get("gains", {}).get("pairs", ())]
+            if readings[_CTD_KEYS[0][0]].faults and own != before:
+                return Scaling(own, "this cycle", disputed=True)
             work.carry["gains"] = {"pairs": own, "cycle": counts.number, "model": counts.model}
             return Scaling(own, "this cycle")
         work.report(Kind.DAMAGE, f"{work.job.key}: ignored the gains sent, since one of them is 0.")

@@ -65,7 +65,7 @@ class _Sensor:
         faults = {"input_missing": is_missing}
         for one in (*inputs, self.record[self.sampling.pressure]):
             for cause, where in one.faults.items():
-                where = where.any(axis=1) if where.ndim > 1 else where
+                where = np.asarray(where.any(axis=1)) if where.ndim > 1 else where
                 where = where if cause == "message_disputed" else where & is_missing
                 faults[cause] = faults.get(cause, np.False_) | where
         series.faults = {cause: where for cause, where in faults.items() if where.any()}
@@ -172,7 +172,7 @@ def _with_lost_pixels(spectra: Floats, first: int, sent: int | None, cal: Suna) 
 
 def _flat(cal: Table, only: set[str] | None = None) -> dict[str, Any]:
     """With one key for each number of a list: f1, f2, and so on."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key in type(cal).model_fields:
         value = getattr(cal, key)
         if value is None or (only and key not in only):

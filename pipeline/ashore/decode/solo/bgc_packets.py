@@ -75,6 +75,7 @@ class _Decoder(Collector):
     def decode(self) -> CycleCounts:
         self.parts: dict[Scheme, dict[int, list[Part]]] = defaultdict(lambda: defaultdict(list))
         self.pixels: list[tuple[int, Part]] = []
+        self.last_dumped = 0
         self.take(self._read, lambda packet: f"{packet.id:02x}.{packet.data[3] & 15:x}")
         self._assign_pixels()
         for scheme in sorted(self.parts):
@@ -135,15 +136,20 @@ class _Decoder(Collector):
         if kind == 2:
             self.add_text("shore_commands", body)
         elif kind == 3:
-            # The main board and the science board each number their dump from 0.
-            number = packet.data[5] & 15
-            self.dump[max(self.dump) + 1 if number in self.dump else number] = body
+            self._add_to_dump(packet, body)
         elif kind == 4:
             self.counts.readings |= _parameter_arrays(body)
         elif kind == 5:
             self.add_text("sensor_replies", b"%d: %b" % (packet.data[4], body))
         else:
             raise UnknownPacket
+
+    def _add_to_dump(self, packet: Packet, body: bytes) -> None:
+        """The parts have no known numbering, so they follow the messages."""
+        between = range(self.last_dumped, packet.message.index) if self.dump else ()
+        is_after_gap = not self.transmission.indices.issuperset(between)
+        self.dump[max(self.dump, default=-1) + 1 + is_after_gap] = body
+        self.last_dumped = packet.message.index
 
     def _read_sensor_test(self, kind: int, body: bytes) -> None:
         readings = self.counts.readings

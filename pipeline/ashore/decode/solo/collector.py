@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ashore.model import Kind, Work, tally
 from ashore.model.solo import Coding, CycleCounts, Model, Packet, Reading, Scans, Transmission
 from ashore_conventions.floats.samplings import Sampling
 
-_PARAMETER = re.compile(r"([A-Za-z]\w*) *= *([-+]?\d{1,15}(?:\.\d+)?) *\|")
+_PARAMETER = re.compile(r" *([!-<>-~]+) *= *([-+]?\d{1,15}(?:\.\d+)?) *")
 _QUEUED = ("ENG_MESSAGES_QUEUED", "ENG_TEST_MESSAGES_QUEUED", "ENG_BEACON_MESSAGES_QUEUED")
 _MOST_MESSAGES = 256
 
@@ -32,11 +33,14 @@ class Collector:
         )
         self.records: dict[str, dict[int, RecordPart]] = defaultdict(dict)
         self.dump: dict[int, bytes] = {}
+        self._is_disputed = False
+        """Of the packet being read."""
 
     def take(self, read: Callable[[Packet], None], name: Callable[[Packet], str]) -> None:
         """Read every packet, and report in one line all that were lost for the same reason."""
         skipped: dict[str, list[Packet]] = defaultdict(list)
         for packet in self.transmission.packets:
+            self._is_disputed = packet.disputed
             try:
                 read(packet)
             except UnknownPacket:
@@ -56,7 +60,7 @@ class Collector:
 
     def add_fix(self, occasion: int, body: bytes) -> None:
         fix = {name: float(one.counts) for name, one in layouts.GPS.read(body).items()}
-        self.counts.fixes.append(fix | {"occasion": occasion})
+        self.counts.fixes.append(fix | {"occasion": occasion, "disputed": self._is_disputed})
 
     def add_values(self, choices: Iterable[Layout], body: bytes) -> None:
         """By the layout of this length. The first packet to give a value keeps it."""
@@ -64,6 +68,8 @@ class Collector:
         if layout is None:
             raise UnknownPacket
         readings = layout.read(body)
+        for reading in readings.values() if self._is_disputed else ():
+            reading.faults["message_disputed"] = np.array(True)
         abort = self.counts.readings.get("ENG_ABORT_CODE")
         if abort and not abort.counts and "ENG_ABORT_CODE" in readings:
             del self.counts.readings["ENG_ABORT_CODE"]
@@ -81,7 +87,9 @@ class Collector:
         parts = self.records[dimension]
         if any(other.layout is not part.layout for other in parts.values()):
             raise BadPacket("differs in format from the rest of its series")
-        parts.setdefault(part.number, part)
+        kept = parts.setdefault(part.number, replace(part, disputed=self._is_disputed))
+        if kept.body != part.body:
+            raise BadPacket("contradicts another with its number")
 
     def add_scans(
         self, sampling: Sampling, parts: Mapping[int, list[Part]], deepest_first: bool, method: str
@@ -132,9 +140,10 @@ class Collector:
             follows = number == 0 or number - 1 in self.dump
             listing += part if follows else b"?|" + part.partition(b"|")[2]
         self._note_gaps("the parameter dump", self.dump)
-        items = dict(_PARAMETER.findall(listing.translate(None, b"\0\r\n").decode("latin-1")))
-        if items:
-            names, values = np.array(list(items), object), np.array(list(items.values()), float)
+        *items, _ = listing.translate(None, b"\0\r\n").decode("latin-1").split("|")
+        if pairs := dict.fromkeys(m.groups() for m in map(_PARAMETER.fullmatch, items) if m):
+            names = np.array([name for name, _ in pairs], object)
+            values = np.array([value for _, value in pairs], float)
             self.counts.readings["CONFIG_PARAMETER_NAME"] = Reading(names, dims=("PARAMETER",))
             self.counts.readings["CONFIG_PARAMETER_VALUE"] = Reading(values, dims=("PARAMETER",))
 

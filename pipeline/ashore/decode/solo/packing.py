@@ -120,7 +120,7 @@ def _values(body: bytes, pack_type: int, start: Longs, width: Longs) -> Floats:
     if method == FIRST_DIFFERENCE:
         steps = _signed(words, 2 * (start + 2 + _PLACES), 2) * (_signed(words, 2 * start, 2) & 255)
         steps[:, :1] = _signed(words, 2 * start + 2, 4) & 0xFFFF
-        return steps.cumsum(axis=1).astype(np.float64)
+        return np.asarray(steps.cumsum(axis=1), np.float64)
     size = 4 if method == OTHER else (pack_type >> 2) + 1
     values = _signed(words, 2 * (start + size * _PLACES), 2 * size) & ((1 << 8 * size) - 1)
     if method == OTHER:

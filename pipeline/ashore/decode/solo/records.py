@@ -17,23 +17,25 @@ _LONGEST_STEP_WHILE_SINKING = 4 * 3600
 class RecordPart:
     number: int
     layout: Layout
+    body: bytes
     columns: dict[str, Floats]
     wrap: float
     """Seconds after which the part's clock starts again from zero."""
+    disputed: bool = False
 
 
 def record_part(number: int, layout: Layout, body: bytes, tick: int = 1) -> RecordPart:
     """Where the records have times, `body` begins with the time that they count from."""
     ticks = next((field for field in layout.fields if field.name == "ticks"), None)
     if ticks is None:
-        return RecordPart(number, layout, layout.columns(body), np.inf)
+        return RecordPart(number, layout, body, layout.columns(body), np.inf)
     if len(body) < 4:
         raise BadPacket("has no start time")
     columns = layout.columns(body[4:])
     counted, start = columns.pop("ticks"), int.from_bytes(body[:4])
     counted = counted + 2.0**ticks.bits * np.cumsum(np.diff(counted, prepend=0) < 0)
     columns["TIME"] = tick * counted + (YEAR_2000 + start if start else np.nan)
-    return RecordPart(number, layout, columns, tick * 2.0**ticks.bits)
+    return RecordPart(number, layout, body, columns, tick * 2.0**ticks.bits)
 
 
 def join_records(dimension: str, parts: list[RecordPart], until: float = np.inf) -> Readings:
@@ -53,6 +55,9 @@ def join_records(dimension: str, parts: list[RecordPart], until: float = np.inf)
         if dimension == "FALL":
             faults["time_aliased"] = _aliased(parts, readings, until)
         time.faults = {cause: where for cause, where in faults.items() if where.any()}
+    disputed = np.repeat([p.disputed for p in parts], [len(p.columns["PRES"]) for p in parts])
+    for reading in readings.values() if disputed.any() else ():
+        reading.faults["message_disputed"] = disputed
     return readings
 
 

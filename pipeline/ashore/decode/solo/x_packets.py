@@ -163,8 +163,8 @@ class _Decoder(Collector):
         """The codes moved up by one after format 2.0. The one that begins the rise shows which."""
         if self.model is not Model.SOLO2:
             return layouts.PHASES_DEEP if self.model is Model.DEEP else layouts.PHASES_2_6
-        parts = [part.columns.get("PHASE", []) for _, part in sorted(self.records["RISE"].items())]
-        codes = np.concatenate([[], *parts])
+        rise = [part.columns for _, part in sorted(self.records["RISE"].items())]
+        codes = np.concatenate([[], *(columns["PHASE"] for columns in rise if "PHASE" in columns)])
         before_rising = codes[:-1][codes[1:] == _RISING][:1]
         if before_rising.size and before_rising[0] in (6, 7):
             return layouts.PHASES_2_0 if before_rising[0] == 6 else layouts.PHASES_2_6

@@ -15,9 +15,9 @@ from ashore.model.solo import Message, Session
 
 _HEAD_BYTES = 1 << 16
 _HEX_HEADER = re.compile(rb'^[ \t"]*(?:SBD|RUDICS)[ "]*[,;\t][ "]*\d+[ "]*[,;\t]', re.I | re.M)
-_HEX_BREAK = re.compile(rb'#.*|^[ \t"]*(?:SBD|RUDICS).*|^.*,.*\d.*', re.I | re.M)
+_HEX_BREAK = re.compile(rb'#.*|^[ \t"]*(?:SBD|RUDICS).*|^[^,\n]*,[^\d\n]*\d.*', re.I | re.M)
 _MAIL_START = re.compile(rb"\s*(?:From |[!-9;-~]+:)", re.I)
-_MAIL_MARK = re.compile(rb"^MOMSN:|SBD Msg From Unit|name=.*\.sbd", re.I | re.M)
+_MAIL_MARK = re.compile(rb"^MOMSN:|SBD Msg From Unit|name=.{0,200}\.sbd", re.I | re.M)
 _MAIL_BREAK = re.compile(rb"^From .*\n|^--\S+--\n\s*(?=[A-Za-z][!-9;-~]*: )", re.I | re.M)
 _NUMBER = r"([-+]?\d{1,9}(?:\.\d+)?)"
 _POSITION_REJECTED = 2
@@ -135,7 +135,7 @@ def _read_mails(data: bytes) -> Delivery | None:
                 delivery.add_block(attachment, offset, session)
             else:
                 foreign.append(offset)
-        announced = re.search(r"Status:\s*0?[012]\b.*?Size \(bytes\):\s*[1-9]", body, re.I | re.S)
+        announced = re.search(r"Status:\s*0?[012]\b.{0,300}\(bytes\): *[1-9]", body, re.I | re.S)
         if announced and not attachments:
             delivery.losses.append(Loss(offset, "a mail without the attachment it announces"))
     if foreign and not delivery.messages and not delivery.losses:

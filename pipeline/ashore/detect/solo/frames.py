@@ -75,7 +75,7 @@ def resembles_frame(data: bytes) -> bool:
 
 def split_packets(frame: bytes) -> tuple[list[bytes], bool]:
     """The packets, walked by length since ';' occurs in data, and whether they fill the frame."""
-    packets = []
+    packets: list[bytes] = []
     start, stop = FRAME_HEAD, len(frame) - FRAME_TAIL
     while start < stop:
         end = start + (int.from_bytes(frame[start + 1 : start + 3]) & 0xFFF)

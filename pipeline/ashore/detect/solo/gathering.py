@@ -35,10 +35,13 @@ class _Copy:
         """A float that stays at the surface sends new positions under its last cycle's number."""
         packets, is_whole = self.walk
         if self.message.instrument == SOLO2:
-            kinds = {packet[0] for packet in packets}
-            return is_whole and bool(kinds) and kinds <= {0x03, 0xE3}
-        pairs = {(packet[0], packet[3] & 15) for packet in packets}
-        return is_whole and bool(pairs) and pairs <= {(0x00, 0x3), (0x04, 0xC)}
+            kinds: set[int] = {packet[0] for packet in packets}
+            marks, others = {0x03, 0xE3}, {0xDE, 0xF0}
+        else:
+            kinds = {packet[0] << 4 | packet[3] & 15 for packet in packets}
+            marks, others = {0x03, 0x4C}, {0x12, 0x23}
+        # Beside the GPS fix and the engineering packet: a command's echo, and the mission.
+        return is_whole and bool(kinds & marks) and kinds <= marks | others
 
 
 def gather_messages(work: Work) -> Transmission:
@@ -54,8 +57,9 @@ def gather_messages(work: Work) -> Transmission:
     for copy in (*chosen, *beacons):
         index = copy.message.index
         packets, is_whole = copy.walk
-        in_doubt = index in disputed and not copy.is_beacon
-        transmission.packets += [Packet(p, copy.message, copy.source, in_doubt) for p in packets]
+        transmission.packets += [
+            Packet(p, copy.message, copy.source, p in disputed) for p in packets
+        ]
         transmission.sessions += [(index, session) for session in copy.sessions]
         if not is_whole:
             transmission.missing.append(f"the end of message {index}")
@@ -96,8 +100,8 @@ def _preference(copy: _Copy, work: Work) -> tuple[bool, bool, bool, int, int, by
     return not copy.walk[1], 0 < time < launch, not time, order, -len(frame), frame
 
 
-def _settle(rivals: dict[int, list[_Copy]], work: Work) -> tuple[list[_Copy], set[int]]:
-    """The copies to use, and the indices of those whose values stay in doubt."""
+def _settle(rivals: dict[int, list[_Copy]], work: Work) -> tuple[list[_Copy], set[bytes]]:
+    """The copies to use, and those of their packets that stay in doubt."""
     contested = {index: copies for index, copies in rivals.items() if len(copies) > 1}
     if not contested:
         return [copies[0] for copies in rivals.values()], set()
@@ -110,14 +114,21 @@ def _settle(rivals: dict[int, list[_Copy]], work: Work) -> tuple[list[_Copy], se
         rivals = {index: copies for index, copies in current.items() if copies}
     else:
         message += "One of each was used, by a fixed rule"
-    disputed = {index for index, copies in rivals.items() if sum(c.walk[1] for c in copies) > 1}
-    if elsewhen or len(disputed) > 1:
+    doubts = [doubt for copies in rivals.values() if (doubt := _not_in_all(copies))]
+    disputed = {packet for doubt in doubts for packet in doubt}
+    if elsewhen or len(doubts) > 1:
         # Two dives may be mixed, and a message without a session could be of either.
-        disputed |= {index for index, copies in rivals.items() if copies[0].time is None}
+        disputed |= {p for first, *_ in rivals.values() if not first.time for p in first.walk[0]}
     message += ", and the values in doubt are flagged." if disputed else "."
     loser = (elsewhen or others)[0]
     work.report(Kind.DAMAGE, message, loser.source, loser.message.offset, len(contested))
     return [copies[0] for copies in rivals.values()], disputed
+
+
+def _not_in_all(copies: list[_Copy]) -> set[bytes]:
+    """The packets of the first copy that another sound copy lacks."""
+    sound = [copy.walk[0] for copy in copies if copy.walk[1]]
+    return {packet for packet in copies[0].walk[0] if any(packet not in other for other in sound)}
 
 
 def _apart(one: _Copy, other: _Copy) -> bool:

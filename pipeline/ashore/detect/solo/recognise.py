@@ -68,7 +68,7 @@ def plan_solo(stream: str, claims: Sequence[Claimed], registry: Registry) -> Pla
     platform = entry.id if entry else f"solo-{stream}"
     plan = Plan()
     for cycle, sources in _cycles(claims):
-        model = family.choose_model(cycle, stated, entry and entry.model, hints)
+        model = family.choose_model(cycle, stated, entry.model if entry else None, hints)
         plan.jobs.append(_job(platform, entry, int(stream), cycle, model, sources))
     return plan
 

@@ -1,5 +1,6 @@
 """One simulated dive in physical values: its water, its track and its housekeeping."""
 
+import math
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
@@ -44,10 +45,10 @@ class Dive:
         return self.origin[0] + 1.2 * np.sin(turn), self.origin[1] + 1.5 * (1 - np.cos(turn))
 
     def temperature(self, dbar: Floats) -> Floats:
-        return ocean.temperature(dbar) + 0.5 * np.sin(2.1 * self.cycle) * self._upper(dbar)
+        return ocean.temperature(dbar) + 0.5 * math.sin(2.1 * self.cycle) * self._upper(dbar)
 
     def salinity(self, dbar: Floats) -> Floats:
-        return ocean.salinity(dbar) + 0.04 * np.cos(2.1 * self.cycle) * self._upper(dbar)
+        return ocean.salinity(dbar) + 0.04 * math.cos(2.1 * self.cycle) * self._upper(dbar)
 
     @staticmethod
     def _upper(dbar: Floats) -> Floats:
@@ -57,8 +58,8 @@ class Dive:
         noise = self.random.normal(0, 0.0007, (2, len(dbar)))
         return dbar, self.temperature(dbar) + noise[0], self.salinity(dbar) + noise[1]
 
-    def levels(self, planned: ArrayLike) -> Floats:
-        return np.asarray(planned, float) + self.random.integers(-2, 3, np.shape(planned)) / 25
+    def levels(self, planned: Floats) -> Floats:
+        return np.asarray(planned + self.random.integers(-2, 3, len(planned)) / 25)
 
     @cached_property
     def profile(self) -> tuple[Floats, Floats, Floats]:

@@ -67,7 +67,7 @@ def _steps(counts: Longs) -> bytes:
     largest = int(np.abs(np.diff(counts)).max(initial=0))
     scale = 1 if largest <= 127 else -(-largest // 126)
     steps = np.diff(np.round((counts - counts[0]) / scale)).astype(np.int8)
-    return bytes([scale]) + int(counts[0]).to_bytes(2) + steps.tobytes()
+    return bytes([scale]) + int(counts[0]).to_bytes(2) + bytes(steps)
 
 
 def curvature_parts(counts: Longs, room: int) -> list[bytes]:
