@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export DO_NOT_TRACK := 1
 export PREFECT_SERVER_ANALYTICS_ENABLED := false
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint docs benchmarks
 
 demo: .venv/.runtime
 	$(BIN)/ashore run data/inbox data/archive --registry data/registry
@@ -18,6 +18,9 @@ lint: .venv/.development
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.runtime
+	$(BIN)/python -m docs.variable_tables
 
 benchmarks: .venv/.benchmarks
 	$(BIN)/python -m benchmarks

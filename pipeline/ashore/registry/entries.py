@@ -42,13 +42,13 @@ class Centre(Table):
     contact: str | None = Field(None, description="Where to ask about the data.")
     project: str | None = Field(None, description="The programme the data belong to.")
     naming_authority: str | None = Field(None, description="Reverse DNS name of the centre.")
-    creator_name: str | None = None
+    creator_name: str | None = Field(None, description="Who is responsible for the data.")
     creator_email: str | None = None
     creator_url: str | None = None
-    publisher_name: str | None = None
+    publisher_name: str | None = Field(None, description="Who distributes the data.")
     publisher_email: str | None = None
     publisher_url: str | None = None
-    acknowledgement: str | None = None
+    acknowledgement: str | None = Field(None, description="Who supported the work.")
 
     @classmethod
     def respell(cls, keys: dict[str, Any]) -> dict[str, Any]:

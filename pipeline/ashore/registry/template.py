@@ -1,5 +1,6 @@
 """A commented entry with every key, made from the model that validates it."""
 
+import inspect
 import json
 import textwrap
 from collections.abc import Iterator, Mapping
@@ -17,6 +18,10 @@ _PREAMBLE = (
 
 def template(model: type[BaseModel], known: Mapping[str, str]) -> str:
     schema = model.model_json_schema()
+    # An instrument's own keys come before those that it inherits.
+    order = [*known, *(key for base in model.__mro__ for key in inspect.get_annotations(base))]
+    keys = schema["properties"]
+    schema["properties"] = {key: keys[key] for key in (*order, *keys) if key in keys}
     return _PREAMBLE + "".join(f"{line}\n" for line in _table(schema, schema, (), known))
 
 
@@ -37,6 +42,7 @@ def _table(
             yield ""
             yield from textwrap.wrap(remark, _WIDTH, initial_indent="## ", subsequent_indent="## ")
         if "properties" in key:
+            yield from [] if remark else [""]
             inner = ".".join((*path, name))
             yield f"# [[{inner}]]" if key.get("repeated") else f"# [{inner}]"
             yield from _table(_with_defaults(key), schema, (*path, name), {})

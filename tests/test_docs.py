@@ -1,0 +1,57 @@
+"""The manual's examples run, its links lead somewhere, and its tables are the vocabulary's."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from docs import variable_tables
+from tests.support.commands import SAMPLE, cli, contents
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def examples(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
+
+
+def test_the_examples_run_after_the_demo(tmp_path, prefect_url):
+    for folder in ("inbox", "registry"):
+        shutil.copytree(SAMPLE / folder, tmp_path / "data" / folder)
+    (demo,) = re.findall(r"\(BIN\)/(ashore run .*)", (ROOT / "Makefile").read_text())
+    shell = examples("README.md", "sh") + examples("docs/registry.md", "sh")
+    commands = re.findall(r"^ashore .*", "".join(shell), re.MULTILINE)
+    python = examples("README.md", "python") + examples("docs/products.md", "python")
+    assert len(commands) >= 6
+    assert len(python) >= 3
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "PREFECT_API_URL": prefect_url}
+    for command in (
+        ["sh", "-ec", "\n".join([demo, *commands])],
+        [sys.executable, "-c", "".join(python)],
+    ):
+        result = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert result.returncode == 0, result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_variable_tables_are_up_to_date():
+    assert variable_tables.PAGE.read_text() == variable_tables.page(), "run `make docs`"
+
+
+def test_the_sample_is_what_the_simulator_makes(tmp_path):
+    assert cli("simulate", tmp_path / "inbox").exit_code == 0
+    assert contents(tmp_path / "inbox").keys() == contents(SAMPLE / "inbox").keys()
+    assert contents(tmp_path / "registry").keys() <= contents(SAMPLE / "registry").keys()
