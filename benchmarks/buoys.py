@@ -23,7 +23,7 @@ def simulate(folder: Path, half_hours: int, period: str) -> None:
     (folder / "registry/simulated.toml").write_text(f'{entry}period = "{period}"\n')
 
 
-def compare(what: str, half_hours: int, period: str, at_most: float) -> None:
+def compare(what: str, half_hours: int, period: str, rounds: int, at_most: float) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         simulate(folder, half_hours, period)
@@ -34,9 +34,11 @@ def compare(what: str, half_hours: int, period: str, at_most: float) -> None:
 
         whole_job()
         bare = bare_writer(sorted((folder / "out").rglob("*.nc")), folder)
-        report(what, *best_times(whole_job, bare, rounds=2), at_most=at_most)
+        report(what, *best_times(whole_job, bare, rounds=rounds), at_most=at_most)
 
 
 def main() -> None:
-    compare("a month in daily files: whole job / bare netCDF4", 30 * 48, "day", at_most=3)
-    compare("a day in half-hour files: whole job / bare netCDF4", 47, "half-hour", at_most=2)
+    compare("a month in daily files: whole job / bare netCDF4", 30 * 48, "day", rounds=1, at_most=3)
+    compare(
+        "8 hours in half-hour files: whole job / bare netCDF4", 15, "half-hour", rounds=3, at_most=2
+    )

@@ -1,5 +1,6 @@
 """Against what Datawell's software and CDIP made of real buoys' data."""
 
+import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
@@ -7,7 +8,16 @@ from numpy.testing import assert_allclose
 
 from ashore.calibrate.waverider.declination import declination
 from ashore.calibrate.waverider.spectra import fourier_coefficients
-from tests.waverider.builders import exponential, framed, message, read, swell, twelve, vectors
+from tests.waverider.builders import (
+    NOON,
+    exponential,
+    framed,
+    message,
+    read,
+    swell,
+    twelve,
+    vectors,
+)
 
 FIELDS = ("segments", "hs", "ti", "te", "tm01", "tm02", "t3", "tc", "rp", "tp", "smax")
 
@@ -62,6 +72,34 @@ def test_a_healthy_month_passes_quality_control(decoded):
         assert (decoded[f"{name}_QC"] == 1).all(), name
     assert (decoded.tp_QC == 1).mean() > 0.99
     assert (decoded.dp_QC == 1).mean() > 0.9
+
+
+def test_torbay_directions_and_currents_come_back_equal(real, tmp_path):
+    """The file's Fourier coefficients are the University of Western Australia's."""
+    content = (real / "waverider/uwa_torbay_mk4/Torbay_202101.mat").read_bytes()
+    with netCDF4.Dataset("torbay", memory=content) as file:
+        torbay = {name: np.asarray(v[:]).T for name, v in file["dw_data"].variables.items()}
+
+    def codes(**scales):
+        scaled = np.stack([torbay[name] * scale for name, scale in scales.items()], axis=-1)
+        return np.round(scaled).reshape(len(scaled), -1)[:149]
+
+    first = codes(theta=4095 / 2 / np.pi, s=8190 / np.pi).astype(int)
+    second = codes(m2=2047, n2=2047, a1=0).astype(int)
+    currents = np.nan_to_num(codes(curr_mag=1000, curr_dir=4095 / 360, curr_dir_std=10), nan=255)
+    sent = []
+    for row, (speed, direction, sd) in enumerate(currents.astype(int)):
+        time, current = NOON + 1800 * row, f"{twelve(speed, direction)}00{sd:02x}"
+        sent.append(message(0xF21, time, "11" + twelve(*first[row])))
+        sent.append(message(0xF28, time, "11" + twelve(*second[row])))
+        sent.append(message(0xF82, time, "00" * 8 + current + "00" * 8))
+    found, _ = read(tmp_path, b"".join(sent), declination=0)
+    for name in ("m2", "n2", "a1", "b1", "a2", "b2"):
+        assert_allclose(found[name], torbay[name], atol=1e-7, err_msg=name)
+    assert_allclose(np.radians(found.mean_direction), torbay["theta"], rtol=2e-7)
+    names = {"speed": "curr_mag", "direction": "curr_dir", "direction_sd": "curr_dir_std"}
+    for ours, theirs in names.items():
+        assert_allclose(found[f"current_{ours}"][:, 0], torbay[theirs][:149, 0], rtol=1e-7)
 
 
 def test_fourier_coefficients_and_declination_equal_cdips(real):

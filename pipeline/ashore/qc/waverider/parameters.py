@@ -49,9 +49,8 @@ def check_ratios(density: Floats, check_factor: Floats, depth: float | None) -> 
     flattening = np.tanh(wavenumber(FREQUENCIES, depth) * depth) if depth else 1
     total = weights.sum(axis=1)
     factor = (weights * np.nan_to_num(check_factor) * flattening).sum(axis=1)
-    return np.asarray(
-        np.where(total > 0, total, np.nan) / np.maximum(factor, total * 1e-6 + 1e-300)
-    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.asarray(total / factor)
 
 
 def wavenumber(frequency: Floats, depth: float) -> Floats:
