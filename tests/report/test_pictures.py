@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from ashore.report import buoys, casts, floats
 from ashore.report.extracts import pack, read_extract, unpack
+from ashore.report.plots.marks import time_axis
 from ashore.report.regions import region_around
 from tests.report.reading import drawn, points
 
@@ -133,3 +135,17 @@ def test_kept_extracts_come_back_as_they_were(tmp_path):
     extracts = {"a": cycle(1, PSAL=[]), "b": {"efth": np.ones((2, 3))}, "c": cycle(2)}
     (tmp_path / "kept.npz").write_bytes(pack(extracts))
     np.testing.assert_equal(unpack(tmp_path / "kept.npz"), extracts)
+
+
+def test_the_flags_of_an_earlier_cycle_do_not_cover_the_latest():
+    panels = float_panels(cycle(1, TEMP_QC=[4] * 5), cycle(2))
+    lines = {line.get_label(): line for line in drawn(panels, "Temperature against pressure").lines}
+    assert lines["bad"].zorder < lines["cycle 2"].zorder
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_time_axis_of_any_length_has_a_few_ticks():
+    axes = Figure().add_subplot()
+    for days in np.geomspace(1 / 48, 8000, 300):
+        time_axis(axes, 19000.3, 19000.3 + days)
+        assert 2 <= len(axes.xaxis.get_majorticklocs()) <= 9, days

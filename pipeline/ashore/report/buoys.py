@@ -136,7 +136,9 @@ def _latest_spectrum(buoy: Extract) -> list[Panel]:
         return []
     row = np.flatnonzero(np.isfinite(buoy["efth"]).any(axis=1))[-1]
     start = np.datetime64(int(buoy["time"][row]), "s").item()
-    label = f"half hour from {start:%Y-%m-%d %H:%M} UTC"
+    label = f"{start:%Y-%m-%d %H:%M} UTC"
+    if np.isfinite(buoy["hs"][row] + buoy["tp"][row]):
+        label += f": Hs {buoy['hs'][row]:.2f} m, Tp {buoy['tp'][row]:.1f} s"
     draw = partial(
         series.draw_lines,
         x=buoy["freq_bounds"].mean(axis=1),

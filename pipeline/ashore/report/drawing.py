@@ -7,7 +7,6 @@ from typing import Any
 
 import matplotlib.style
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ashore.report.panels import SHEET_WIDTH, Panel
@@ -18,7 +17,6 @@ _SHARPNESS = 1.5
 _TITLE_HEIGHT = 40
 _INK = "#33414e"
 _STYLE: dict[str, Any] = {
-    "font.size": 8.5,
     "text.parse_math": False,
     **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.color", "ytick.color"), _INK),
     "axes.edgecolor": "#9aa7b2",
@@ -32,11 +30,9 @@ _STYLE: dict[str, Any] = {
     "grid.linewidth": 0.6,
     "xtick.major.size": 0,
     "ytick.major.size": 0,
-    "xtick.labelsize": 8,
-    "ytick.labelsize": 8,
     "lines.linewidth": 1.3,
     "legend.frameon": False,
-    "legend.fontsize": 7.5,
+    "legend.fontsize": "medium",
     "legend.borderpad": 0,
     "legend.borderaxespad": 0.3,
     "legend.labelspacing": 0.2,
@@ -48,7 +44,7 @@ _STYLE: dict[str, Any] = {
 
 def draw_png(panel: Panel) -> bytes:
     with _figure(panel.shape.width, panel.shape.height) as figure:
-        panel.draw(_axes(figure, panel, 0, 0))
+        _draw(figure, panel, 0, 0)
         return _saved(figure, "png")
 
 
@@ -64,7 +60,7 @@ def draw_sheet(title: str, panels: Sequence[Panel], file_format: str) -> bytes:
     with _figure(width, height) as figure:
         figure.text(12 / width, 1 - 26 / height, title, size=10, weight="bold")
         for panel, corner in zip(panels, corners, strict=True):
-            panel.draw(_axes(figure, panel, *corner))
+            _draw(figure, panel, *corner)
         return _saved(figure, file_format)
 
 
@@ -75,14 +71,16 @@ def _figure(width: int, height: int) -> Iterator[Figure]:
         yield Figure((width / _PIXELS_PER_INCH, height / _PIXELS_PER_INCH), _PIXELS_PER_INCH)
 
 
-def _axes(figure: Figure, panel: Panel, x: int, y: int) -> Axes:
+def _draw(figure: Figure, panel: Panel, x: int, y: int) -> None:
     shape = panel.shape
+    matplotlib.rcParams["font.size"] = shape.points
     width, height = figure.get_size_inches() * _PIXELS_PER_INCH
     left, bottom = (x + shape.left) / width, 1 - (y + shape.height - shape.bottom) / height
     axes = figure.add_axes((left, bottom, shape.inner_width / width, shape.inner_height / height))
-    axes.xaxis.set_label_coords(0.5, -22 / shape.inner_height)
-    axes.yaxis.set_label_coords((15 - shape.left) / shape.inner_width, 0.5)
-    return axes
+    axes.xaxis.set_label_coords(0.5, -23 / shape.inner_height)
+    axes.yaxis.set_label_coords((2 * shape.points - 1 - shape.left) / shape.inner_width, 0.5)
+    axes.tick_params(labelsize=shape.points)
+    panel.draw(axes)
 
 
 def _saved(figure: Figure, file_format: str) -> bytes:

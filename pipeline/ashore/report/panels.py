@@ -20,6 +20,8 @@ class Shape:
     right: int
     top: int
     bottom: int
+    points: float
+    """The size of its lettering: larger in a panel that a telephone shrinks more."""
 
     @property
     def inner_width(self) -> int:
@@ -34,10 +36,10 @@ class Shape:
         return self.inner_width / self.inner_height
 
 
-TALL = Shape("tall", 216, 340, left=52, right=10, top=36, bottom=42)
-WIDE = Shape("wide", 540, 230, left=56, right=72, top=22, bottom=42)
+TALL = Shape("tall", 216, 340, left=50, right=16, top=36, bottom=42, points=8)
+WIDE = Shape("wide", 540, 230, left=68, right=68, top=24, bottom=44, points=9.5)
 """The right margin has room for a colour bar, so that time axes line up with or without one."""
-MAP = Shape("wide", 540, 320, left=48, right=18, top=22, bottom=24)
+MAP = Shape("wide", 540, 320, left=48, right=18, top=22, bottom=24, points=9)
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ _MARKS: dict[int, dict[str, Any]] = {
     BAD: {"label": "bad", "marker": "x", "color": "#d1242f", "ms": 4.5, "zorder": 5},
 }
 """Rings lie under the main line, which stays visible where a whole profile is suspect."""
+_PALER = {SUSPECT: "#f3d29b", BAD: "#f0a9ae"}
 
 
 def worst(*flags: Array) -> Array:
@@ -53,19 +54,22 @@ def limits(values: Array, flags: Array) -> tuple[float, float]:
     return float(low - margin), float(high + margin)
 
 
-def mark_flagged(axes: Axes, x: Array, y: Array, flags: Array) -> None:
+def mark_flagged(axes: Axes, x: Array, y: Array, flags: Array, faint: bool = False) -> None:
     """Call it once the limits are set: a point that is off the scale goes on the edge."""
     for level, look in _MARKS.items():
         chosen = (flags == level) & np.isfinite(x + y)
         if chosen.any():
             across = x[chosen].clip(*sorted(axes.get_xlim()))
             up = y[chosen].clip(*sorted(axes.get_ylim()))
-            axes.plot(across, up, ls="none", mew=0.9, clip_on=False, **look)
+            paler = {"color": _PALER[level], "zorder": 2.5} if faint else {}
+            axes.plot(across, up, ls="none", mew=0.9, clip_on=False, **look | paler)
 
 
 def legend(axes: Axes, columns: int) -> None:
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)
+    """Of marks with one label, it shows the one drawn last."""
+    handles, labels = axes.get_legend_handles_labels()
+    if shown := dict(zip(labels, handles, strict=True)):
+        axes.legend(shown.values(), shown, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)
 
 
 def round_ticks(most: int, integer: bool = False) -> MaxNLocator:
@@ -80,8 +84,9 @@ def ticks_that_fit(low: float, high: float, characters: int) -> list[float]:
 
 def time_axis(axes: Axes, first: float, last: float) -> None:
     """The limits are in days."""
-    locator = AutoDateLocator(UTC, minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
+    locator = AutoDateLocator(UTC, minticks=3, maxticks=6)  # type: ignore[no-untyped-call]
     formatter = ConciseDateFormatter(locator, UTC, show_offset=False)  # type: ignore[no-untyped-call]
+    formatter.formats[2] = formatter.zero_formats[2] = formatter.zero_formats[3] = "%d %b"
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(formatter)
     axes.set_xlim(first, last)

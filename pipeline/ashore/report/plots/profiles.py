@@ -100,7 +100,7 @@ def draw_ts(axes: Axes, curves: Sequence[Curve]) -> None:
             linewidths=0.5,
             linestyles="-",
         )
-        axes.clabel(lines, fontsize=6.5, fmt="%g", colors="#66737f")
+        axes.clabel(lines, fontsize=6.5, fmt="%g", colors="#66737f", zorder=2)
         axes.text(
             0.98,
             0.01,
@@ -127,7 +127,8 @@ def _draw_curves(axes: Axes, curves: Sequence[Curve]) -> None:
     axes.set(xlim=(low, high), ylim=marks.limits(y[drawn], flags[drawn]))
     axes.set_xticks(marks.ticks_that_fit(low, high, _CHARACTERS_ACROSS))
     axes.yaxis.set_major_locator(marks.round_ticks(7))
-    marks.mark_flagged(axes, x, y, flags)
+    for curve in reversed(curves):
+        marks.mark_flagged(axes, curve.x, curve.y, curve.flags, faint=curve.look != "main")
     marks.legend(axes, columns=2)
 
 

@@ -36,7 +36,7 @@ def draw_lines(
             ls="-" if line.joined else "none",
             lw=1.1 if len(x) < 2000 else 0.4,
             marker="." if len(x) < 2000 or not line.joined else "none",
-            ms=3.5 if len(x) < 200 or not line.joined else 1.5,
+            ms=6 if len(x) < 50 else 4 if len(x) < 200 or not line.joined else 1.5,
             mew=0,
         )
     values, flags = np.concatenate([(line.values, line.flags) for line in lines], axis=1)
@@ -46,7 +46,7 @@ def draw_lines(
     axes.yaxis.set_major_locator(marks.round_ticks(6))
     if compass:
         axes.set_ylim(0, 360)
-        axes.set_yticks(range(0, 361, 90), ["N 0", "E 90", "S 180", "W 270", "N 360"], size=7)
+        axes.set_yticks(range(0, 361, 90), ["N 0", "E 90", "S 180", "W 270", "N 360"], size=8)
     marks.mark_flagged(axes, np.tile(x, len(lines)), values, flags)
     marks.legend(axes, columns=4)
 
