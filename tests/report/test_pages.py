@@ -4,6 +4,7 @@ import subprocess
 import sys
 from datetime import UTC, datetime
 
+import netCDF4
 import pytest
 
 from ashore.archive import galleries, studio
@@ -197,3 +198,17 @@ def test_a_folder_that_is_no_archive_is_refused(tmp_path):
     result = cli("report", tmp_path)
     assert (result.exit_code, "not an ashore archive" in result.output) == (1, True)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_falling_battery_reaches_the_first_page_and_stays_there(copy, drawings):
+    for number in (3, 4):
+        with netCDF4.Dataset(
+            copy / f"floats/simulated-apex/simulated-apex_00{number}.nc", "a"
+        ) as cycle:
+            cycle["BATTERY_VOLTAGE"][...] = 11.0
+    shutil.rmtree(page(copy, "simulated-apex").parent)
+    for _ in ("when it is read", "on the next night"):
+        refresh(copy)
+        assert re.search(
+            r"Falling batteries 1 simulated-apex .{30,40} to 11.0 V", words(page(copy))
+        )

@@ -61,7 +61,7 @@ def mark_flagged(axes: Axes, x: Array, y: Array, flags: Array, faint: bool = Fal
         if chosen.any():
             across = x[chosen].clip(*sorted(axes.get_xlim()))
             up = y[chosen].clip(*sorted(axes.get_ylim()))
-            paler = {"color": _PALER[level], "zorder": 2.5} if faint else {}
+            paler: dict[str, Any] = {"color": _PALER[level], "zorder": 2.5} if faint else {}
             axes.plot(across, up, ls="none", mew=0.9, clip_on=False, **look | paler)
 
 
@@ -84,7 +84,7 @@ def ticks_that_fit(low: float, high: float, characters: int) -> list[float]:
 
 def time_axis(axes: Axes, first: float, last: float) -> None:
     """The limits are in days."""
-    locator = AutoDateLocator(UTC, minticks=3, maxticks=6)  # type: ignore[no-untyped-call]
+    locator = AutoDateLocator(UTC, minticks=2, maxticks=7)  # type: ignore[no-untyped-call]
     formatter = ConciseDateFormatter(locator, UTC, show_offset=False)  # type: ignore[no-untyped-call]
     formatter.formats[2] = formatter.zero_formats[2] = formatter.zero_formats[3] = "%d %b"
     axes.xaxis.set_major_locator(locator)
