@@ -3,6 +3,7 @@
 import json
 import re
 
+import gsw
 import netCDF4
 import numpy as np
 import pytest
@@ -34,7 +35,8 @@ def errors(ours, unit, theirs):
 
 
 def optode(coefficients):
-    return Sbe63(**dict(zip("a0 a1 a2 b0 b1 c0 c1 c2".split(), coefficients, strict=True)))  # noqa: SIM905
+    names = ("a0", "a1", "a2", "b0", "b1", "c0", "c1", "c2")
+    return Sbe63(**dict(zip(names, coefficients, strict=True)))
 
 
 def test_sbe63_gives_the_vendors_check_value():
@@ -148,22 +150,28 @@ def suna(provor):
     rows, water, sheet = provor
     bio = rows(5)
     keys = ("OPTICAL_WAVELENGTH_UV", "E_NITRATE", "E_SWA_NITRATE", "UV_INTENSITY_REF_NITRATE")
-    table = SunaCalibration("", float(sheet["TEMP_CAL_NITRATE"]), *(tuple(sheet[k]) for k in keys))
 
-    def fit(spectra=bio["UV_INTENSITY_NITRATE"], **settings):
-        cal = Suna(calibration=table, **settings)
-        dark = bio["UV_INTENSITY_DARK_NITRATE"]
+    def fit(spectra=bio["UV_INTENSITY_NITRATE"], without=np.s_[:0], **settings):
+        columns = (tuple(np.delete(sheet[key], without)) for key in keys)
+        table = SunaCalibration("", float(sheet["TEMP_CAL_NITRATE"]), *columns)
+        cal, dark = Suna(calibration=table, **settings), bio["UV_INTENSITY_DARK_NITRATE"]
+        spectra = np.delete(spectra, without, axis=1)
         return nitrate.fit_nitrate(spectra, dark, 1, water(bio["PRES"] + 1.5), cal)
 
     return fit, bio
 
 
-def test_nitrate_reproduces_a_gdac_profile(suna):
+def test_nitrate_reproduces_a_gdac_profile(suna, provor, real):
     fit, bio = suna
-    found = errors(fit().nitrate, "umol/kg", bio["NITRATE"])
-    print(np.median(found), found.max())
-    assert np.median(found) < 3.5e-6
-    assert found.max() < 0.0025
+    assert errors(fit().nitrate, "umol/kg", bio["NITRATE"]).max() < 0.002
+    # That centre's density takes Absolute Salinity, and so a position: 0.7 parts in a million.
+    with netCDF4.Dataset(real / "argo/gdac/coriolis/6903247/R6903247_001.nc") as file:
+        place = float(file["LONGITUDE"][0]), float(file["LATITUDE"][0])
+    water = provor[1](bio["PRES"] + 1.5)
+    dbar, celsius, salinity = water.numbers()
+    density = gsw.pot_rho_t_exact(gsw.SA_from_SP(salinity, dbar, *place), celsius, dbar, 0)
+    as_theirs = fit().nitrate * water.potential_density() / quantity(density, "kg/m^3")
+    assert np.median(errors(as_theirs, "umol/kg", bio["NITRATE"])) < 3e-6
 
 
 def test_the_older_temperature_correction_differs_by_a_third_of_a_micromole(suna):
@@ -177,5 +185,6 @@ def test_a_saturated_pixel_is_left_out_but_a_lost_one_stops_the_fit(suna):
     spectra = bio["UV_INTENSITY_NITRATE"].copy()
     spectra[0, 20], spectra[1, 20], spectra[2], spectra[3, 39] = 65535, np.nan, 0, np.nan
     found = magnitude(fit(spectra).nitrate, "umol/kg")
-    assert_allclose(found[[0, 3]], bio["NITRATE"][[0, 3]], atol=0.05)
+    assert_allclose(found[0], magnitude(fit(without=20).nitrate, "umol/kg")[0])
+    assert_allclose(found[3], bio["NITRATE"][3], atol=0.002)
     assert np.isnan(found[1:3]).all()

@@ -42,7 +42,7 @@ def test_any_lost_message_leaves_every_other_value_in_its_place(request, name, r
                 is_kept = ~np.isnan(ours)
                 if "calibration_equation" in variable.attrs or key.startswith(("FIT", "ABSORB")):
                     # Beside a lost stretch of the CTD's profile, its nearest level is used.
-                    assert (ours[is_kept] != full[is_kept]).sum() <= 3, (lost, key)
+                    assert (~np.isclose(ours, full, atol=0)[is_kept]).sum() <= 3, (lost, key)
                 else:
                     assert_array_equal(ours[is_kept], full[is_kept], f"{key} without {lost}")
 

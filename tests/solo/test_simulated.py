@@ -1,6 +1,7 @@
 """Simulated floats, from the simulator's physical values to finished products."""
 
-import cf_xarray.units  # noqa: F401
+import cf_units
+import cf_xarray.units
 import numpy as np
 import pint_xarray  # noqa: F401
 import pytest
@@ -12,6 +13,8 @@ from ashore.simulate import ocean
 from ashore.simulate.solo import packing as encoding
 from ashore.simulate.solo import sensors
 from ashore.simulate.solo.dive import Dive
+from ashore_conventions.floats.solo import SOLO
+from ashore_conventions.variables import TIME_UNITS
 from tests.solo.builders import Result
 from tests.support.commands import (
     SAMPLE,
@@ -34,7 +37,8 @@ def simulated(folder, instrument, *options):
 def assert_ctd(cycle, number):
     dive = Dive(number, (0, 0), 0, None)
     for name, truth in (("TEMP", dive.temperature), ("PSAL", dive.salinity)):
-        errors = cycle[name].values - truth(cycle.PRES.values)
+        is_placed = cycle.PRES.notnull().values
+        errors = cycle[name].values[is_placed] - truth(cycle.PRES.values[is_placed])
         assert not (np.abs(errors) > 0.008).any()
 
 
@@ -121,13 +125,19 @@ def assert_compliant(raw, folder, registry=None):
     return cycle
 
 
-def test_a_simulated_bgc_product_is_compliant_and_passes_qc(tmp_path):
+def test_a_simulated_bgc_product_is_compliant_and_passes_qc(tmp_path, quick_checker):
     raw = SAMPLE / "inbox/bgc-solo/simulated_60002_001.hex"
     cycle = assert_compliant(raw, tmp_path, SAMPLE / "registry")
     assert [cycle.attrs[f"PROFILE_{name}_QC"] for name in ("PRES", "TEMP", "PSAL")] == ["A"] * 3
     assert not [name for name in cycle if name.endswith("_QC") and (cycle[name] == 4).any()]
 
 
-def test_a_real_solo2_product_is_compliant(tmp_path, real):
+def test_a_real_solo2_product_is_compliant(tmp_path, real, quick_checker):
     assert_compliant(real / "solo/s2_decoder/hex/3383_-01.hex", tmp_path)
     assert (tmp_path / "floats/solo-3383/solo-3383_m001.nc").exists()
+
+
+def test_every_unit_of_the_family_is_known_to_udunits_and_pint():
+    for unit in {variable.units for variable in SOLO.values()} - {None, TIME_UNITS}:
+        assert not cf_units.Unit(unit).is_unknown()
+        cf_xarray.units.units.parse_units(unit)

@@ -28,7 +28,8 @@ SENSORS: dict[str, Vocabulary] = {
         "CHLA": PARAMETERS["CHLA"],
         "CHLA_ADJUSTED": PARAMETERS["CHLA"].qualified("adjusted in real time"),
         "BBP700": Variable("Particle backscattering at 700 nm", "1/m"),
-        "CDOM": Variable("Coloured dissolved organic matter from fluorescence", "ppb"),
+        # The same as ppb, which pint does not know.
+        "CDOM": Variable("Coloured dissolved organic matter, in ppb of quinine sulphate", "ug/kg"),
         "FLUORESCENCE_CHLA": auxiliary("Chlorophyll fluorescence, in counts", "1"),
         "BETA_BACKSCATTERING700": auxiliary("Scattering at 700 nm, in counts", "1"),
         "FLUORESCENCE_CDOM": auxiliary("CDOM fluorescence, in counts", "1"),

@@ -112,6 +112,7 @@ def _doubt_nominal_salinity(record: Record, counts: CycleCounts, ctd: Scaling, w
         return
     if (quoted := record.series.get("ENG_NITRATE_TEST_PSAL_GIVEN")) and "PSAL" in record:
         near = np.abs(record["PRES"].array - record["ENG_NITRATE_TEST_PRES_GIVEN"].array) < 20
+        near |= np.abs(record["TEMP"].array - record["ENG_NITRATE_TEST_TEMP_GIVEN"].array) < 0.01
         if (np.abs(record["PSAL"].array - quoted.array)[near] < _SALINITY_AGREEMENT).any():
             return
     for series in salinities:

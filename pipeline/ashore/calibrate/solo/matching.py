@@ -8,6 +8,7 @@ from ashore_conventions.floats.samplings import Sampling
 
 _REACH_DBAR = 5.0
 """How far the CTD's nearest level is trusted, past its last level or into lost ones."""
+_DEEP_REACH_DBAR = 25.0
 _SAME_SAMPLE_DBAR = 1.0
 _MOST_DECIMATION = 50
 
@@ -45,7 +46,11 @@ def interpolated(wanted: Floats, dbar: Floats, values: Floats) -> Floats:
     is_close = known[below] - known[above] <= 2 * _REACH_DBAR
     is_between = (above != below) & (is_close | (lost_so_far[above] == lost_so_far[below]))
     nearest = np.where(wanted - known[above] <= known[below] - wanted, above, below)
-    held = np.where(np.abs(wanted - known[nearest]) <= _REACH_DBAR, values[levels][nearest], np.nan)
+    # Deep bins can be wide, and the water there changes slowly.
+    last_step = np.diff(known)[np.diff(levels) == 1][-1:].sum()
+    deep_reach = np.clip(last_step, _REACH_DBAR, _DEEP_REACH_DBAR)
+    reach = np.where(wanted > known[-1], deep_reach, _REACH_DBAR)
+    held = np.where(np.abs(wanted - known[nearest]) <= reach, values[levels][nearest], np.nan)
     return np.where(is_between, np.interp(wanted, known, values[levels]), held)
 
 
