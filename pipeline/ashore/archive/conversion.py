@@ -13,7 +13,8 @@ from ashore.errors import DataError
 from ashore.instruments import INSTRUMENTS
 from ashore.limits import check_size
 from ashore.model import Kind, Source
-from ashore.processing.loose_files import common_folder
+from ashore.processing.detection import detect
+from ashore.processing.loose_files import common_folder, companions_of, load_file
 from ashore.registry import Registry
 from ashore.text import path_text
 
@@ -24,15 +25,7 @@ def prepare_conversion(paths: Sequence[Path], output: Path, registry: Registry) 
     update = Update(output.absolute(), ledger, registry, located.__getitem__, run=0)
     paths = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100 (keeps links' names)
     named = [delivery.file for path in paths for delivery in list_deliveries(path, update)]
-    finders = {instrument.companions for instrument in INSTRUMENTS.values()}
-    beside = {
-        other
-        for path in paths
-        for finder in finders
-        if finder and path.is_file()
-        for other in finder(path)
-        if other.is_file()
-    }
+    beside = {other for path in paths if path.is_file() for other in _companions(path)}
     base = common_folder([path / "*" if path.is_dir() else path for path in paths])
     for file in [*named, *sorted(beside.difference(named))]:
         path = path_text(file.relative_to(base))
@@ -48,3 +41,13 @@ def prepare_conversion(paths: Sequence[Path], output: Path, registry: Registry) 
         if file not in beside or file in paths:
             update.delivered[path] = sha256
     return update
+
+
+def _companions(path: Path) -> set[Path]:
+    """Reads the file only if something beside it could be a companion."""
+    if not any(row.companions and list(row.companions(path)) for row in INSTRUMENTS.values()):
+        return set()
+    try:
+        return companions_of(path, detect(load_file(path)))
+    except (DataError, OSError):
+        return set()

@@ -36,10 +36,10 @@ def companions_of(path: Path, detection: Detection) -> set[Path]:
 
 
 def read_loose_files(paths: Iterable[Path], registry: Registry, quality_control: bool) -> Reading:
-    named = {path.absolute(): _load(path) for path in paths}
+    named = {path.absolute(): load_file(path) for path in paths}
     reading = Reading({path: detect(raw) for path, raw in named.items()})
     beside = {o for path in named for o in companions_of(path, reading.detections[path])}
-    files = {path: _load(path) for path in sorted(beside - named.keys())} | named
+    files = {path: load_file(path) for path in sorted(beside - named.keys())} | named
     raws = {raw.sha256: raw for raw in files.values()}
     found = {files[path].sha256: detection for path, detection in reading.detections.items()}
     found |= {sha256: detect(raw) for sha256, raw in raws.items() if sha256 not in found}
@@ -60,7 +60,7 @@ def read_loose_files(paths: Iterable[Path], registry: Registry, quality_control:
     return reading
 
 
-def _load(path: Path) -> RawFile:
+def load_file(path: Path) -> RawFile:
     if path.exists() and not path.is_file():
         raise DataError(f"{path}: is not a file.")
     try:

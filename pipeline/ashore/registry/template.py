@@ -28,12 +28,13 @@ def template(model: type[BaseModel], known: Mapping[str, str]) -> str:
 def _table(
     table: dict[str, Any], schema: dict[str, Any], path: tuple[str, ...], known: Mapping[str, str]
 ) -> Iterator[str]:
-    required = table.get("required", [])
     keys = {
         name: _resolved(key, schema)
         for name, key in table.get("properties", {}).items()
         if not key.get("readOnly")
     }
+    # `usual` marks a key that is optional only because another may stand in for it.
+    required = [*table.get("required", []), *(name for name in keys if keys[name].get("usual"))]
     for name in sorted(keys, key=lambda name: ("properties" in keys[name], name not in required)):
         key = keys[name]
         needed = name in required and name not in known
