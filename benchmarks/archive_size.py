@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -23,7 +24,7 @@ def main() -> None:
                 shutil.move(path, night)
         others = simulate_fleet(folder / "others", range(2, FLOATS + 1), CYCLES)
         small, large = folder / "small", folder / "large"
-        run(first, small)
+        run(first, small, report=True)
         shutil.copytree(small, large)
         cost_of("backfill", large, others)
         assert len(product_paths(large)) == FLOATS * len(product_paths(small)) == FLOATS * CYCLES
@@ -33,7 +34,7 @@ def main() -> None:
             return lambda: take(next(inboxes), archive)
 
         for what, take, start in (
-            ("the run's own steps", run, 0),
+            ("the run's own steps", partial(run, report=True), 0),
             ("`ashore run`", lambda inbox, archive: cost_of("run", inbox, archive), ROUNDS),
         ):
             times = best_times(*(nightly(a, take, start) for a in (large, small)), rounds=ROUNDS)

@@ -31,7 +31,7 @@ def main() -> None:
             )
         shutil.rmtree(output)
         start = time.perf_counter()
-        backfill(output, inbox)
+        backfill(output, inbox, report=True)
         without_prefect = time.perf_counter() - start
     report("ten times the input, time", one.seconds, tenth.seconds, at_most=11)
     report("ten times the input, memory", one.megabytes, tenth.megabytes, at_most=1.5, unit="MB")

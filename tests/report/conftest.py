@@ -18,7 +18,7 @@ def archive(tmp_path_factory):
     files[f"other/{MARKUP}.hex"] = (
         cast.partition(b"*END*")[0].replace(b"SN = ", b"SN = 9") + b"*END*\r\n" + b"0A" * 60
     )
-    run(deliver(folder / "inbox", files), folder / "archive", SAMPLE / "registry")
+    run(deliver(folder / "inbox", files), folder / "archive", SAMPLE / "registry", report=True)
     return folder / "archive"
 
 

@@ -4,7 +4,8 @@ import subprocess
 import sys
 from datetime import UTC, datetime
 
-import netCDF4
+import netCDF4from functools import partial
+
 import pytest
 
 from ashore.archive import galleries, studio
@@ -12,7 +13,10 @@ from ashore.model import Kind, Problem
 from ashore.report import drawing
 from ashore.report.html import without_time
 from tests.report.reading import MARKUP, page, pictures, refresh, words
-from tests.support.commands import cli, contents, deliver, run
+from tests.support import commands
+from tests.support.commands import cli, contents, deliver
+
+run = partial(commands.run, report=True)
 
 
 def inodes(archive):

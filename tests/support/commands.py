@@ -5,10 +5,12 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import xarray as xr
 from click.testing import CliRunner
 
+from ashore.archive.outputs import OUTPUTS
 from ashore.archive.selection import Selection
 from ashore_conventions.attributes import VOLATILE
 from ashore_flows.cli import main
@@ -40,19 +42,21 @@ def convert(paths, output, registry=None):
     )
 
 
-def run(inbox, archive, registry=None, drain=False):
+def run(inbox, archive, registry=None, drain=False, report=False):
     """The nightly flow's steps. Returns the summary."""
     with nightly_intake(inbox, archive, registry, drain) as opened:
-        return _complete(opened)
+        return _complete(opened, report)
 
 
-def backfill(archive, *sources, registry=None, **selection):
+def backfill(archive, *sources, registry=None, report=False, **selection):
     with backfill_intake(archive, list(sources), registry, Selection(**selection)) as opened:
-        return _complete(opened)
+        return _complete(opened, report)
 
 
-def _complete(archive):
-    with Runner(workers=1) as runner:
+def _complete(archive, report):
+    """Drawing the report takes longer than all the rest of a small run."""
+    outputs = {name: refresh for name, refresh in OUTPUTS.items() if report or name != "report"}
+    with Runner(workers=1) as runner, patch.dict(OUTPUTS, outputs, clear=True):
         make_products(archive.update, runner)
         refresh_outputs(archive.update, runner)
     return archive.close_run()

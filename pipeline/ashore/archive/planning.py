@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -116,8 +117,13 @@ def _digest(text: str) -> str:
 
 
 def pack_stretches(stretches: Sequence[Stretch], workers: int) -> Iterator[list[Stretch]]:
+    # A file that many jobs share is parsed once in a batch, so each job bears only its part.
+    users = Counter(s.sha256 for part in stretches for step in part.steps for s in step.job.sources)
+
     def weight(stretch: Stretch) -> int:
-        return sum(_JOB_BYTES + step.size for step in stretch.steps if step.due)
+        jobs = [step.job for step in stretch.steps if step.due]
+        shares = (source.size // users[source.sha256] for job in jobs for source in job.sources)
+        return _JOB_BYTES * len(jobs) + sum(shares)
 
     for group in pack(stretches, weight, workers):
         merged: list[Stretch] = []
