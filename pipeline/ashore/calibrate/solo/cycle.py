@@ -9,7 +9,7 @@ from ashore.calibrate.solo.scaling import Pairs, Scaling
 from ashore.calibrate.solo.science import add_science
 from ashore.calibrate.times import instants
 from ashore.model import Kind, Record, Series, Work
-from ashore.model.solo import CycleCounts, Model, Reading
+from ashore.model.solo import BGC_SOLO, SOLO2, CycleCounts, Model, Reading
 from ashore.registry.bgc_sensors import Eco, Ocr
 from ashore.registry.solo import BgcSoloEntry
 from ashore_conventions.floats.cycle import CYCLE, EVENTS
@@ -54,7 +54,7 @@ def calibrate_cycle(counts: CycleCounts, work: Work) -> list[Record]:
     name = _NAMES.get(counts.model, "SOLO-family")
     gains = zip(("PRES", "TEMP", "PSAL"), ctd.pairs, strict=True)
     record.attrs = {
-        "instrument": f"{name} float",
+        "instrument": BGC_SOLO if is_bgc else SOLO2,
         "source": f"Iridium messages of one {name} float",
         "float_model": str(counts.model),
         "serial_number": str(work.job.details["serial"]),
