@@ -71,6 +71,7 @@ class BuoyEntry(Entry):
         ge=0,
         le=0xFFFF,
         examples=[31134],
+        json_schema_extra={"usual": True},
         description="The number in each of the buoy's messages. Needed, except for Argos alone.",
     )
     argos_id: int | None = Field(
