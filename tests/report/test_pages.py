@@ -3,9 +3,9 @@ import shutil
 import subprocess
 import sys
 from datetime import UTC, datetime
+from functools import partial
 
-import netCDF4from functools import partial
-
+import netCDF4
 import pytest
 
 from ashore.archive import galleries, studio

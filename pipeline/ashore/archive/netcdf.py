@@ -63,7 +63,7 @@ def _encoded(variable: xr.Variable) -> tuple[NDArray[Any], Any]:
     if values.dtype.kind == "M":
         values = (values - np.datetime64(0, "s")) / np.timedelta64(1, "s")
     stored = np.dtype(encoding.get("dtype", values.dtype))
-    fill = encoding.get("_FillValue", np.nan if stored.kind == "f" else None)
+    fill: Any = encoding.get("_FillValue", np.nan if stored.kind == "f" else None)
     if values.dtype.kind == "f" and stored.kind != "f":
         values = np.where(np.isnan(values), fill, np.round(values))
         if (
