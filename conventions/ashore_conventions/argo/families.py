@@ -24,8 +24,8 @@ class Family:
     platform_types: tuple[str, ...]
     link: str
     positioning: tuple[str, ...]
-    primary: str
-    """How the CTD's main profile is sampled."""
+    primary_method: str
+    """How the CTD's main profile is sampled, where the product does not say."""
     event_status: int
     technical: Mapping[str, str]
     settings: Mapping[str, str]
@@ -41,7 +41,7 @@ _APEX = Family(
     platform_types=("APEX",),
     link="ARGOS",
     positioning=("ARGOS",),
-    primary="discrete",
+    primary_method="spot samples",
     event_status=COMPUTED,
     technical={
         "SURFACE_PRESSURE": "PRES_SurfaceOffsetNotTruncated_dbar",
@@ -123,7 +123,7 @@ _SOLO = Family(
     platform_types=("SOLO_II", "S2A", "S2X", "ALTO", "SOLO_D", "SOLO_D_MRV"),
     link="IRIDIUM",
     positioning=("GPS", "IRIDIUM"),
-    primary="averaged",
+    primary_method="averages in pressure bins",
     event_status=TRANSMITTED,
     technical={
         "ENG_PRES_BEFORE_RESET": "PRES_SurfaceOffsetBeforeReset_dbar",

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
-from typing import TypedDict
+from typing import Any, TypedDict
 
 import numpy as np
 
 from ashore.export.cycles import DAY_S, Cycle, Tests
 from ashore.export.measurements import Block, measurements_of, park_pressure
 from ashore_conventions.argo.families import UNITS, Family
+from ashore_conventions.argo.meta import META
 from ashore_conventions.argo.parameters import BY_SENSOR
 from ashore_conventions.floats.samplings import SAMPLINGS, Sampling
 from ashore_conventions.units import magnitude, quantity
+
+_COEFFICIENT_BYTES = META.fields["PREDEPLOYMENT_CALIB_COEFFICIENT"].width
 
 
 class Extract(TypedDict):
@@ -48,9 +51,19 @@ def _calibrations(cycle: Cycle) -> dict[str, list[str]]:
     for sampling in SAMPLINGS:
         for parameter in cycle.levels(sampling):
             attrs = cycle.attrs.get(sampling.name(parameter), {})
-            given = [str(attrs.get(f"calibration_{k}", "")) for k in ("equation", "coefficients")]
-            found.setdefault(parameter, given)
+            equation = str(attrs.get("calibration_equation", ""))
+            found.setdefault(parameter, [equation, _coefficients(attrs)])
     return found
+
+
+def _coefficients(attrs: Mapping[str, Any]) -> str:
+    """With the nitrate sensor's tables, as far as the format has room for them whole."""
+    listed = str(attrs.get("calibration_coefficients", ""))
+    for key, table in attrs.items():
+        if key.startswith("calibration_") and isinstance(table, np.ndarray):
+            longer = f"{listed}, {key.removeprefix('calibration_')}={table.tolist()}"
+            listed = longer if len(longer.encode()) <= _COEFFICIENT_BYTES else listed
+    return listed
 
 
 def _renamed(cycle: Cycle, names: Mapping[str, str]) -> Iterator[tuple[str, float]]:

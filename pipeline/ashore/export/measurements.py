@@ -100,34 +100,36 @@ def _events(cycle: Cycle, family: Family) -> Iterator[dict[str, Any]]:
             yield {"MEASUREMENT_CODE": CODES[event], **_timed(cycle, name, status, time)}
 
 
-def _heading_for(cycle: Cycle, days: Floats, first: float) -> Floats:
-    heading = np.full(len(days), first, float)
+def _heading_for(cycle: Cycle, days: Floats) -> Floats:
+    heading = np.full(len(days), CODES["DESCENT_END"], float)
     for event, code in _HEADING_FOR.items():
         heading[days > cycle.scalar(f"TIME_{event}")] = code
     return heading
 
 
 def _timed_pressures(cycle: Cycle, family: Family) -> Iterator[dict[str, Any]]:
-    sinking, rising = CODES["DESCENT_END"], CODES["ASCENT_END"]
-    for part, times, pressures in (
-        ("fall", "TIME_FALL", "PRES_FALL"),
-        ("rise", "TIME_RISE", "PRES_RISE"),
-        ("pump", "PUMP_TIME", "PUMP_PRES"),
-    ):
-        pressure = cycle.flagged(pressures, 0)
-        time = cycle.times(times, len(pressure.values))
-        if part == "pump":
-            # Only its time says in which part of the dive a pump run was.
-            if np.isnan([cycle.scalar("TIME_ASCENT_START"), *time.values]).any():
-                continue
-            code = _heading_for(cycle, time.values + 1 / DAY_S, sinking) + codes.PUMPING_BEFORE
-        else:
-            code = _heading_for(cycle, time.values, sinking) + codes.SERIES_BEFORE
-        if part == "rise":
-            is_rising = ~(time.values < cycle.scalar("TIME_ASCENT_START"))
-            code = np.where(is_rising, np.maximum(code, rising + codes.SERIES_BEFORE), code)
-        timed = _timed(cycle, times, family.event_status, time)
-        yield {"MEASUREMENT_CODE": code, **timed, **_measured({"PRES": pressure})}
+    for series, coded in (("FALL", _codes_of_fall), ("RISE", _codes_of_rise)):
+        pressure = cycle.flagged(f"PRES_{series}", 0)
+        if len(pressure.values):
+            time = cycle.times(f"TIME_{series}", len(pressure.values))
+            yield {
+                "MEASUREMENT_CODE": coded(cycle, time.values),
+                **_timed(cycle, f"TIME_{series}", family.event_status, time),
+                **_measured({"PRES": pressure}),
+            }
+
+
+def _codes_of_fall(cycle: Cycle, days: Floats) -> Floats:
+    return _heading_for(cycle, days) + codes.SERIES_BEFORE
+
+
+def _codes_of_rise(cycle: Cycle, days: Floats) -> Floats:
+    """This series begins when the drift ends, so it holds the deep descent too."""
+    start = cycle.scalar("TIME_ASCENT_START")
+    deepest = np.nan_to_num(cycle.variables["PRES_RISE"], nan=-np.inf).argmax()
+    is_rising = np.where(np.isnan(days - start), np.arange(len(days)) >= deepest, days >= start)
+    at_least = np.where(is_rising, CODES["ASCENT_END"], CODES["DEEP_DESCENT_END"])
+    return np.maximum(_heading_for(cycle, days), at_least) + codes.SERIES_BEFORE
 
 
 def _samples(cycle: Cycle, family: Family) -> Iterator[dict[str, Any]]:
@@ -142,7 +144,9 @@ def _samples(cycle: Cycle, family: Family) -> Iterator[dict[str, Any]]:
         for sampling, levels in groups:
             time = cycle.times(sampling.time, len(levels["PRES"].values))
             timed = _timed(cycle, sampling.time, family.event_status, time)
-            yield {"MEASUREMENT_CODE": code, **timed, **_measured(levels)}
+            yield {"MEASUREMENT_CODE": code, **_measured(levels)} | (
+                timed if sampling.time in cycle else {}
+            )
     for phase, code in (("DESCENT", codes.DEEPEST_OF_DESCENT), ("", codes.DEEPEST_OF_ASCENT)):
         levels = cycle.levels(Sampling("", phase))
         if levels and len(good := np.flatnonzero(levels["PRES"].flags < SUSPECT)):
@@ -157,7 +161,10 @@ def _is_with(levels: Mapping[str, Flagged], others: Mapping[str, Flagged]) -> bo
 def _readings(cycle: Cycle, family: Family) -> Iterator[dict[str, Any]]:
     for code, names in family.readings:
         levels = {parameter: cycle.flagged(name) for parameter, name in names.items()}
-        if any(flags[0] != MISSING for _, flags in levels.values()):
+        # A float that did not drift sends zeros.
+        is_void = code < CODES["ASCENT_START"] and levels["PRES"].values[0] <= 0
+        is_sent = any(flags[0] != MISSING for _, flags in levels.values())
+        if is_sent and (code == _DEVIATION_OF_DRIFT or not is_void):
             yield {"MEASUREMENT_CODE": code, **_measured(levels)}
 
 

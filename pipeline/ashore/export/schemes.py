@@ -49,7 +49,7 @@ def schemes_of(cycle: Cycle, direction: str, family: Family) -> list[Scheme]:
     """The primary one comes first, even if it is empty. With no pressure at all, there are none."""
     main = PHASES[direction][0]
     empty = {name: flagged([], MISSING) for name in BY_SENSOR[""]}
-    schemes = [Scheme(f"Primary sampling: {family.primary} [CTD]", empty, Tests())]
+    schemes = [Scheme(_description(cycle, Sampling("", main), family), empty, Tests())]
     for sampling in (
         Sampling(sensor, phase) for sensor in BY_SENSOR for phase in PHASES[direction]
     ):
@@ -68,7 +68,8 @@ def schemes_of(cycle: Cycle, direction: str, family: Family) -> list[Scheme]:
             primary.levels = levels | primary.levels
             scheme = primary
         else:
-            schemes.append(scheme := Scheme(_description(sampling), levels, core_tests))
+            scheme = Scheme(_description(cycle, sampling, family), levels, core_tests)
+            schemes.append(scheme)
         if sampling.sensor:
             scheme.bgc_tests = scheme.bgc_tests.joined(tests)
         if not sampling.phase:
@@ -80,12 +81,17 @@ def _same(one: Flagged, other: Flagged) -> bool:
     return np.array_equal(one.values, other.values, equal_nan=True)
 
 
-def _description(sampling: Sampling) -> str:
-    is_near_surface = sampling.phase.startswith("NEAR_SURFACE")
+def _description(cycle: Cycle, sampling: Sampling, family: Family) -> str:
+    """As in reference table 16, with the sensor and its method in the brackets."""
+    is_main, is_near_surface = sampling.phase in ("", "DESCENT"), "NEAR_SURFACE" in sampling.phase
+    usual = family.primary_method if is_main and not sampling.sensor else "spot samples"
+    method = cycle.attrs.get(sampling.pressure, {}).get("sampling_method") or usual
+    kind = "averaged" if method.startswith("averages") else "discrete"
+    detail = f"[{_SENSOR_NAMES[sampling.sensor]}, {method}]"
     if is_near_surface and not sampling.sensor:
-        return "Near-surface sampling: discrete, pumped [CTD, single scans]"
-    detail = ", near the surface" * is_near_surface + ", spot samples" * ("SPOT" in sampling.phase)
-    return f"Secondary sampling: discrete [{_SENSOR_NAMES[sampling.sensor]}{detail}]"
+        return f"Near-surface sampling: {kind}, pumped {detail}"
+    rank = "Primary" if is_main and not sampling.sensor else "Secondary"
+    return f"{rank} sampling: {kind} {detail}"
 
 
 def _adjustments(cycle: Cycle, sensor: str, levels: dict[str, Flagged]) -> dict[str, Adjustment]:

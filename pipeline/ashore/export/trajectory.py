@@ -79,10 +79,8 @@ def _joined(blocks: list[Block]) -> Rows:
 
 
 def _in_order(rows: Rows) -> Rows:
-    """Pump runs go among the series that they interrupt. A fix sent twice is listed once."""
-    code = rows["MEASUREMENT_CODE"]
-    stage = np.where(code % 50 == codes.PUMPING_BEFORE % 50, code + 1, code)
-    order = np.lexsort((rows["JULD"], stage, rows["CYCLE_NUMBER"]))
+    """A fix that two cycles report is listed once."""
+    order = np.lexsort((rows["JULD"], rows["MEASUREMENT_CODE"], rows["CYCLE_NUMBER"]))
     keys = np.array([rows[k][order] for k in ("CYCLE_NUMBER", "JULD", "LATITUDE", "LONGITUDE")])
     kept = order[np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0))]
     return {name: column[kept] for name, column in rows.items()}
