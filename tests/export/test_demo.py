@@ -60,9 +60,9 @@ def test_argopy_returns_the_values_of_the_products(demo, argopy, platform):
         np.testing.assert_array_equal(points[name], product[name].astype("f4"))
         np.testing.assert_array_equal(points[f"{name}_QC"], product[f"{name}_QC"])
     first = points.isel(N_POINTS=0)
-    assert (first.PLATFORM_NUMBER, first.CYCLE_NUMBER, first.DIRECTION) == (wmo, 1, "A")
-    assert (first.LATITUDE, first.LONGITUDE) == (product.LATITUDE.item(), product.LONGITUDE.item())
-    assert abs(first.TIME.values - product.TIME.values) < np.timedelta64(1, "ms")
+    assert (wmo, 1, "A") == (first.PLATFORM_NUMBER, first.CYCLE_NUMBER, first.DIRECTION)
+    assert (product.LATITUDE.item(), product.LONGITUDE.item()) == (first.LATITUDE, first.LONGITUDE)
+    assert abs(first.JULD.values - product.TIME.values) < np.timedelta64(1, "ms")
 
 
 def test_argopy_returns_the_biogeochemical_values(demo, argopy):

@@ -31,7 +31,7 @@ def deployment(folder, entry):
         (APEX + 'sensors.cdt.model = "SBE41"', "nearest valid key is 'ctd'"),
         (APEX + 'data_centre = "AO"\nwmo = 1234567', "9 second"),
         (APEX + 'data_centre = "AO"\nlaunch_date = 1990-01-01T00:00:00', "before 1997"),
-        (APEX + f'manual_version = "{"é" * 9}"', "16 printable bytes"),
+        (APEX + f'manual_version = "{"é" * 9}"', "allows 16 bytes"),
         (APEX + 'battery_type = "lithium"', "TADIRAN Lithium 15 V"),
     ],
 )

@@ -76,8 +76,11 @@ def test_deleted_and_damaged_files_are_remade(archive):
 
 
 def test_a_key_rewrites_only_the_files_that_hold_it(archive):
-    registry = with_entry(archive, ENTRY.replace("4DD Li", "3DD Li"))
-    assert names(export(archive, *registry)["written"]) == ["_meta.nc"]
+    before = contents(archive / "argo")
+    _, registry = with_entry(archive, ENTRY.replace("4DD Li", "3DD Li"))
+    assert run(archive.parent / "inbox", archive, registry).written == []
+    after = contents(archive / "argo")
+    assert names(path for path in after if after[path] != before[path]) == ["_meta.nc"]
 
 
 def test_files_follow_a_float_to_another_number_and_centre(archive):

@@ -106,7 +106,7 @@ class Export:
             if one["inputs"] == inputs and self._are_intact(one["files"]):
                 self.unchanged += len(one["files"])
                 continue
-            cycle = opened.pop(key, None) or self._read(products[key])
+            cycle = opened.pop(key) if key in opened else self._read(products[key])
             one["files"] = self._publish(folder, profile_files(cycle, deployment, mission))
             one["inputs"] = inputs
         whole = self._publish(folder, float_files(extracts, deployment, missions))

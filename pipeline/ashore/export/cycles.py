@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ashore.model import Floats
 from ashore_conventions.argo.fields import FILL
-from ashore_conventions.argo.parameters import BY_SENSOR, PARAMETERS
+from ashore_conventions.argo.parameters import BY_SENSOR
 from ashore_conventions.flags import BAD, MISSING, SUSPECT
 from ashore_conventions.floats.flags import NOT_TESTED
 from ashore_conventions.floats.samplings import Sampling
@@ -81,7 +81,7 @@ class Cycle:
             return {}
         names = {name: sampling.name(name) for name in BY_SENSOR[sampling.sensor]}
         return {
-            parameter: _storable(self.flagged(name), PARAMETERS[parameter].dtype)
+            parameter: self.flagged(name)
             for parameter, name in ({"PRES": sampling.pressure} | names).items()
             if name in self and len(self.variables[name]) == len(pressure)
         }
@@ -94,18 +94,13 @@ class Cycle:
 
 
 def flagged(values: ArrayLike, flags: ArrayLike) -> Flagged:
+    """A damaged value that single precision cannot hold, or that is Argo's fill, is missing."""
     numbers = np.asarray(values, float)
-    missing = ~np.isfinite(numbers) | (np.asarray(flags) == MISSING)
+    with np.errstate(over="ignore"):
+        stored = numbers.astype(np.float32)
+    missing = ~np.isfinite(stored) | (stored == FILL) | (np.asarray(flags) == MISSING)
     kept = np.where(missing, MISSING, flags).astype(np.int8)
     return Flagged(np.where(missing, np.nan, numbers), kept)
-
-
-def _storable(given: Flagged, dtype: str) -> Flagged:
-    """A damaged value may be too large for the format's type, or be its fill value."""
-    with np.errstate(over="ignore"):
-        stored = given.values.astype(dtype)
-    unfit = np.isinf(stored) | ((stored == FILL) & (dtype == "f4"))
-    return flagged(np.where(unfit, np.nan, given.values), given.flags)
 
 
 def read_cycle(path: Path) -> Cycle:

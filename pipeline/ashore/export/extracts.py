@@ -33,6 +33,7 @@ class Extract(TypedDict):
 
 def extract(cycle: Cycle, family: Family) -> Extract:
     tested = ["LATITUDE_FIX", *(Sampling(sensor, "DRIFT").pressure for sensor in BY_SENSOR)]
+    tests = reduce(Tests.joined, map(cycle.tests, tested))
     return Extract(
         number=cycle.number,
         calibrations=_calibrations(cycle),
@@ -42,7 +43,7 @@ def extract(cycle: Cycle, family: Family) -> Extract:
         descent_start=cycle.scalar("TIME_DESCENT_START"),
         clock_offset=cycle.scalar("CLOCK_OFFSET") / DAY_S,
         park_pressure=park_pressure(cycle, family),
-        tests=reduce(Tests.joined, map(cycle.tests, tested)),
+        tests=tests,
     )
 
 

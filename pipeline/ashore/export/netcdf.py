@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ashore import software
 from ashore.export.cycles import Tests
-from ashore_conventions.argo.fields import REFERENCE_DATE, Field, Layout
+from ashore_conventions.argo.fields import REFERENCE_DATE, Field, Fields, Layout
 
 HISTORY = "Made from raw telemetry by ashore"
 """Also tells our files from others in the same tree."""
@@ -40,11 +40,12 @@ class Draft:
         """`previous` itself if only the dates would differ. Otherwise its creation date is kept."""
         today = f"{now:{_DATE_FORMAT}}"
         created, updated = _dates_in(previous) or (today, today)
-        if not self.not_before <= created <= updated <= today:
+        # By the day, since the clocks of two machines differ.
+        if not (self.not_before <= created <= updated and updated[:8] <= today[:8]):
             created = updated = today
         if self._with(created, updated) == previous:
             return previous
-        return self._with(created, today)
+        return self._with(created, max(updated, today))
 
     def _with(self, created: str, updated: str) -> bytes:
         content = self.content.replace(_CREATED.encode(), created.encode())
@@ -110,16 +111,36 @@ def render(
             )
             variable.setncatts(dict(field.attrs))
         dataset.set_auto_maskandscale(False)
-        for name in filter(values.__contains__, fields):
-            shape = tuple(sizes[dimension] for dimension in fields[name].dims)
-            if all(shape):
-                dataset[name][...] = _stored(fields[name], values[name], shape)
+        recorded = {k: one for k, one in fields.items() if one.dims[:1] == (layout.unlimited,)}
+        for name, field in fields.items():
+            if name in values and name not in recorded:
+                dataset[name][...] = _stored(field, values[name], sizes)
     finally:
-        content = dataset.close()
-    return bytes(content)
+        content = bytes(dataset.close())
+    if not layout.unlimited or not (count := sizes[layout.unlimited]):
+        return content
+    # Bytes 4 to 7 of the header are the number of records.
+    records = _records(recorded, values, sizes, count)
+    return b"".join((content[:4], count.to_bytes(4), content[8:], records))
 
 
-def _stored(field: Field, value: Any, shape: tuple[int, ...]) -> NDArray[Any]:
+def _records(
+    fields: Fields, values: Mapping[str, Any], sizes: Mapping[str, int], count: int
+) -> bytes:
+    """The end of a classic file: per record, each variable's bytes, padded to a multiple of four.
+
+    The library writes these one value at a time, which takes seconds for a long trajectory.
+    """
+    columns = []
+    for name, field in fields.items():
+        stored = _stored(field, values.get(name, field.fill), sizes).reshape(count, -1)
+        column = stored.astype(stored.dtype.newbyteorder(">"), order="C").view(np.uint8)
+        columns += [column, np.full((count, -column.shape[1] % 4), ord(" "), np.uint8)]
+    return np.hstack(columns).tobytes()
+
+
+def _stored(field: Field, value: Any, sizes: Mapping[str, int]) -> NDArray[Any]:
+    shape = tuple(sizes[dimension] for dimension in field.dims)
     if field.dtype != "S1":
         numbers = np.broadcast_to(np.asarray(value, float), shape)
         return np.where(np.isfinite(numbers), numbers, field.fill).astype(field.dtype)

@@ -155,7 +155,7 @@ def _stacked(rows: list[Flagged | None], depth: int) -> Flagged:
     flags = np.full((len(rows), depth), BLANK, np.int8)
     for index, row in enumerate(rows):
         if row:
-            values[(index, *map(slice, row.values.shape))] = row.values
+            values[index][tuple(map(slice, row.values.shape))] = row.values
             flags[index, : len(row.flags)] = _of_spectra(row.flags) if pixels else row.flags
     return Flagged(values, flags)
 

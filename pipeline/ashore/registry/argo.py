@@ -24,7 +24,8 @@ def _code(given: str, choices: Collection[str], what: str) -> str:
     spellings = {choice.upper(): choice for choice in choices}
     word = re.sub(r"[\s-]+", "_", given.strip().upper())
     if word not in spellings:
-        (nearest,) = difflib.get_close_matches(word, spellings, n=1, cutoff=0)
+        longer = [spelling for spelling in spellings if word in spelling]
+        (nearest,) = difflib.get_close_matches(word, longer or spellings, n=1, cutoff=0)
         raise ValueError(
             f"{given!r} is not Argo's code for {what}. The nearest valid one is "
             f"{spellings[nearest]!r}; all are: {', '.join(choices)}"
@@ -35,8 +36,10 @@ def _code(given: str, choices: Collection[str], what: str) -> str:
 def _fitting(width: int) -> AfterValidator:
     def check(value: str | None) -> str | None:
         value = " ".join((value or "").split())
-        if len(value.encode()) > width or not value.isprintable():
-            raise ValueError(f"Argo allows {width} printable bytes here")
+        if len(value.encode()) > width:
+            raise ValueError(f"Argo allows {width} bytes here")
+        if re.search(r"[\x00-\x1f]", value):
+            raise ValueError("has a control character")
         return value or None
 
     return AfterValidator(check)
@@ -64,8 +67,8 @@ def _key(description: str, example: str | None = None) -> Any:
 
 
 class Sensor(Table):
-    model: str | None = _key("As in Argo's table 27, or UNKNOWN.")
-    maker: str | None = _key("As in Argo's table 26. Needed where the model has had two.")
+    model: Text256 = _key("As in Argo's table 27, or UNKNOWN.")
+    maker: Text256 = _key("As in Argo's table 26. Needed where the model has had two.")
     serial_no: Text16 = _key("Its serial number.")
 
 

@@ -10,6 +10,7 @@ from ashore.decode.solo import engineering, layouts
 from ashore.model import Floats
 from ashore.model.instrument import Simulation
 from ashore.model.solo import YEAR_2000
+from ashore.simulate.argo import argo_keys
 from ashore.simulate.solo import packing
 from ashore.simulate.solo.delivery import write_mission
 from ashore.simulate.solo.dive import Dive
@@ -18,6 +19,16 @@ from ashore.simulate.solo.packing import packet
 SERIAL = 60_001
 _MESSAGE_BYTES, _BODY_BYTES = 340, 324
 _CODES = {meaning: code for code, meaning in layouts.PHASES_2_6.items()}
+_ARGO_KEYS = argo_keys(
+    9999002,
+    {
+        "platform_type": "SOLO_II",
+        "wmo_inst_type": "853",
+        "firmware_version": "simulated",
+        "ptt": "simulated",
+    },
+    {"ctd": "SBE41CP"},
+)
 _ENTRY = f"""\
 # A simulated SOLO-II. Its CTD is calibrated on board, so the entry only names the float.
 id = "simulated-solo2"
@@ -27,7 +38,8 @@ model = "solo2"  # or "deep-solo" or "alamo"; used for cycles whose mission pack
 launch_date = 2024-03-04T15:30:00Z
 launch_latitude = 29.0
 launch_longitude = -58.0
-"""
+
+{_ARGO_KEYS}"""
 
 
 def simulate_solo2(simulation: Simulation) -> None:
