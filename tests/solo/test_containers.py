@@ -93,6 +93,7 @@ HEX = hex_block(FIRST) + hex_block(SECOND, momsn=8)
     ("clean", "resave"),
     [
         *itertools.product([HEX, mail(FIRST)], RESAVED.values()),
+        (mail(FIRST), lambda text: text.replace(b"Lat = ", "Lat\xa0=\xa0".encode())),
         (HEX, bytes.upper),
         (HEX, bytes.lower),
         (HEX, lambda text: text.replace(b",", b";").replace(b".", b",").replace(b"\n", b";;\n")),

@@ -46,6 +46,7 @@ def test_a_suna_calibration_as_people_save_it(saved):
         ("hello", "not a SUNA calibration"),
         (CAL.replace("T_CAL", "T"), "no calibration temperature"),
         (CAL.replace("42000", "4x"), "REFERENCE in line 6"),
+        (CAL.replace("42000", '"42,000"'), "line 6 has more cells"),
         (CAL + "E,218.6,0,0,0,1\n", "a row is missing"),
     ],
 )

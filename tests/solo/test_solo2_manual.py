@@ -77,6 +77,12 @@ def test_a_lost_first_difference_part_shifts_nothing(lost):
         assert_array_equal(has_cause(cycle, name, "message_lost"), is_lost)
 
 
+def test_parts_that_are_cut_differently_have_no_place_after_a_loss():
+    result = read(packet(0x11, block(300, 1)), packet(0x21, block(20_000, 1, 1)))
+    assert "PRES" not in result.cycle
+    assert "LEVEL" in result.cycle.attrs["missing_data"]
+
+
 def test_curvature_takes_a_signed_first_value_and_the_most_negative_code():
     cycle = read(packet(0x98, curvature(-25, 200, [-128, 127]), form=1)).cycle
     assert values(cycle, "PRES_DRIFT") == [[-11, -3, -0.12, 7.84]]

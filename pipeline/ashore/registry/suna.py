@@ -57,6 +57,11 @@ def parse_calibration(name: str, data: bytes) -> SunaCalibration:
     titles = next((cells for cells in reversed(headers) if "WAVELENGTH" in cells), None)
     if not titles or not rows:
         raise ValueError("not a SUNA calibration: it needs 'H,Wavelength,...' and 'E,' rows")
+    for number, cells in rows.items():
+        if any(cells[max(titles.index(title) for title in titles if title) + 1 :]):
+            raise ValueError(
+                f"line {number} has more cells than titles; remove any thousands commas"
+            )
     columns = {key: _column(rows, titles, spellings) for key, spellings in _COLUMNS.items()}
     steps = [b - a for a, b in zip(columns["wavelength"], columns["wavelength"][1:], strict=False)]
     if not steps or min(steps) <= 0 or max(steps) > 1.5 * min(steps):

@@ -103,6 +103,8 @@ class Collector:
             self.work.report(Kind.DAMAGE, message)
         if any(len(channel.counts) for channel in aligned.values()):
             self.counts.scans[sampling] = Scans(aligned, deepest_first, method, unaligned)
+        elif any(len(part.values) for sent in parts.values() for part in sent):
+            self.counts.missing.append(f"the start of each series along {sampling.dimension}")
 
     def finish(
         self, phases: Mapping[int, str], expected: Mapping[str, Sequence[str]]

@@ -116,7 +116,7 @@ def _values(body: bytes, pack_type: int, start: Longs, width: Longs) -> Floats:
         bends[:, 0], bends[:, 1:2] = 0, _signed(words, 2 * start + 4, 4)
         # The values are 16 bits wide, so a first difference over 32767 arrives wrapped.
         values = _signed(words, 2 * start, 4) + bends.cumsum(axis=1).cumsum(axis=1)
-        return (values & 0xFFFF).astype(np.float64)
+        return np.asarray(values & 0xFFFF, np.float64)
     if method == FIRST_DIFFERENCE:
         steps = _signed(words, 2 * (start + 2 + _PLACES), 2) * (_signed(words, 2 * start, 2) & 255)
         steps[:, :1] = _signed(words, 2 * start + 2, 4) & 0xFFFF

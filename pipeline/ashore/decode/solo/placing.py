@@ -45,7 +45,7 @@ def place(
     """The channels of one length, those of other lengths, and whether any parts contradict."""
     channels = _from_zero(_with_starts(channels))
     totals = {key: _commonest(p.total for p in parts) for key, parts in channels.items()}
-    reach = max(_end(part) for parts in channels.values() for part in parts)
+    reach = max((_end(part) for parts in channels.values() for part in parts), default=0)
     length = totals.get(0) or _commonest(totals.values()) or reach
     aligned, unaligned, contradict = {}, {}, False
     for key, parts in channels.items():

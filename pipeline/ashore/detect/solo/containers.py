@@ -163,7 +163,7 @@ def _parts(mail: bytes) -> tuple[str, list[bytes]]:
         if is_named or part.get_content_maintype() == "application":
             attachments.append(content)
         else:
-            body += content.decode("latin-1")
+            body += text.decode(content).replace("\xa0", " ")
     return body, attachments
 
 
