@@ -125,14 +125,14 @@ def assert_compliant(raw, folder, registry=None):
     return cycle
 
 
-def test_a_simulated_bgc_product_is_compliant_and_passes_qc(tmp_path, quick_checker):
+def test_a_simulated_bgc_product_is_compliant_and_passes_qc(tmp_path):
     raw = SAMPLE / "inbox/bgc-solo/simulated_60002_001.hex"
     cycle = assert_compliant(raw, tmp_path, SAMPLE / "registry")
     assert [cycle.attrs[f"PROFILE_{name}_QC"] for name in ("PRES", "TEMP", "PSAL")] == ["A"] * 3
     assert not [name for name in cycle if name.endswith("_QC") and (cycle[name] == 4).any()]
 
 
-def test_a_real_solo2_product_is_compliant(tmp_path, real, quick_checker):
+def test_a_real_solo2_product_is_compliant(tmp_path, real):
     assert_compliant(real / "solo/s2_decoder/hex/3383_-01.hex", tmp_path)
     assert (tmp_path / "floats/solo-3383/solo-3383_m001.nc").exists()
 

@@ -6,7 +6,7 @@ import xarray as xr
 from numpy.testing import assert_array_equal
 
 from ashore.detect.waverider.hva import find_vectors
-from ashore.instruments.waverider import DETECTORS
+from ashore.instruments import DETECTORS
 from ashore.model import RawFile
 from ashore.model.waverider.messages import MESSAGES
 from tests.support.damage import damaged_copies
@@ -29,7 +29,11 @@ from tests.waverider.builders import (
 
 
 def is_claimed(data):
-    return any(detector.detect(RawFile("", data)) for detector in DETECTORS)
+    return any(
+        detector.detect(RawFile("", data))
+        for detector in DETECTORS
+        if "waverider" in detector.detect.__module__
+    )
 
 
 def carrying(*sent, seed=0):

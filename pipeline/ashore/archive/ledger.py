@@ -31,7 +31,9 @@ class Ledger(Catalogue):
         self.database.rows(sql, _now(), json.dumps(counts), run)
 
     def last_run_was_cut_short(self) -> bool:
-        return self.database.column("SELECT finished FROM runs ORDER BY id DESC LIMIT 1") == [None]
+        """Only a run or a backfill clears up after another, so no other command counts."""
+        sql = "SELECT finished FROM runs WHERE command IN ('run', 'backfill') ORDER BY id DESC"
+        return self.database.column(f"{sql} LIMIT 1") == [None]
 
     def has_work(self) -> bool:
         tables = (
