@@ -30,6 +30,7 @@ from ashore.detect.waverider.argos import detect_argos as detect_waverider_argos
 from ashore.detect.waverider.frames import read_frames as read_buoy_frames
 from ashore.detect.waverider.planning import plan_buoy
 from ashore.model import Record, Work
+from ashore.model.apex import INSTRUMENT as APEX_APF9
 from ashore.model.instrument import AnyInstrument, Detector, Instrument
 from ashore.model.seabird import Scans
 from ashore.model.solo import BGC_SOLO, SOLO2
@@ -106,7 +107,7 @@ _ROWS: tuple[AnyInstrument, ...] = (
         chained=True,
     ),
     Instrument(
-        name=apex.INSTRUMENT,
+        name=APEX_APF9,
         entry=ApexEntry,
         plan=plan_float,
         frames=gather_surfacing,

@@ -5,8 +5,9 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_array_equal
 
+from ashore.detect.waverider.argos import detect_argos
 from ashore.detect.waverider.hva import find_vectors
-from ashore.instruments import DETECTORS
+from ashore.detect.waverider.recognise import detect_binary, detect_text
 from ashore.model import RawFile
 from ashore.model.waverider.messages import MESSAGES
 from tests.support.damage import damaged_copies
@@ -29,11 +30,7 @@ from tests.waverider.builders import (
 
 
 def is_claimed(data):
-    return any(
-        detector.detect(RawFile("", data))
-        for detector in DETECTORS
-        if "waverider" in detector.detect.__module__
-    )
+    return any(detect(RawFile("", data)) for detect in (detect_text, detect_argos, detect_binary))
 
 
 def carrying(*sent, seed=0):
