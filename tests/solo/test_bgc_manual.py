@@ -254,3 +254,14 @@ def test_a_bad_or_unknown_packet_costs_only_itself(bad):
     result = read(bad, series(ECO, 1, 4, plain(600), 1))
     assert result.cycle.FLUORESCENCE_CHLA == 100
     assert "skipped each packet" in result.said("damage")
+
+
+@pytest.mark.parametrize(
+    ("first", "slope", "sent"),
+    [(10_000, 30_000, [10_000, 40_000, 70_000]), (4464, -30_000, [70_000, 40_000, 10_000])],
+)
+def test_a_ph_chunk_can_pass_16_bits(first, slope, sent):
+    """The manual's gain is (70000 + 32767) / 65534 = 1 here."""
+    chunk = bytes([2, 80, 1]) + words(first, slope) + b"\0"
+    cycle = Result(bgc_frame(series(0x24, 1, 10, chunk, 3))).cycle
+    assert cycle.VRS_PH.values[::-1].tolist() == [(n + 1_600_000 - 2_500_000) / 1e6 for n in sent]

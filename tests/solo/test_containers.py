@@ -202,3 +202,11 @@ def test_no_other_real_file_is_taken_for_solo_messages(real):
                 ".eml",
             )
             assert bool(detect_text(raw) or detect_binary(raw)) == is_ours, path
+
+
+def test_a_spoiled_cell_of_a_hex_header_costs_only_itself():
+    message = frame(mission())
+    cycle = Result(hex_block(message, when="2014,01,8.0, 14,40,00", place="#N/A, -117.26, 3")).cycle
+    assert texts(cycle.MESSAGE_TIME) == ["2014-01-08T14:40:00"]
+    assert "LATITUDE_FIX" not in cycle
+    assert Result(hex_block(message, when="2014,01,, 14,40,00")).cycle.MESSAGE_MOMSN == 7

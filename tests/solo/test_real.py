@@ -296,5 +296,7 @@ def test_deep_solo_is_known_without_a_mission_packet(real):
     assert deepest_scan == [19.7, 11.845, 34.717]
     assert cycle.PUMP_DURATION.values.tolist() == [407, 80, 80, 80, 296]
     assert (cycle.BATTERY_VOLTAGE, cycle.ENG_PUMP_TIME_AT_SURFACE) == (14.94, 296)
+    assert [float(cycle[f"ENG_{name}_IN_WATER"]) for name in CTD] == [135.5, 10.328, 34.779]
+    assert (cycle.ENG_TEST_PUMP_TIME, cycle.ENG_CTD_SCANS, cycle.ENG_HUMIDITY) == (937, 2185, 63)
     assert abs(cycle.PRES.max() - 236) < 15
     assert (np.diff(cycle.PRES) > 0).all()

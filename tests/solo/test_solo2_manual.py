@@ -9,7 +9,6 @@ from tests.solo.builders import (
     Result,
     block,
     curvature,
-    entry,
     frame,
     gps_body,
     mission,
@@ -267,33 +266,22 @@ def test_the_test_pattern_is_kept():
     assert values(cycle, "ENG_PATTERN_MODULO", "ENG_PATTERN") == [3, [0, 1, 2, 0]]
 
 
-DESCENT = packet(0x10, block(100, 100, 100))
-DEEP_MISSION = packet(0xF0, mission((10, 10, 1000, 5, 1000, 1), model=1)[3:-1] + bytes(4))
+def version_6_dive(shallowest, halves, binning=0):
+    body = b"\x06" + HEAD[1:] + words(247, 251) + triples(50_250, 7500, 48_000, *shallowest)
+    body += words(0, 900, 0x10) + triples(*halves) + words(400, 163, 1, 631, 0, 0, 184, 288, 3)
+    return packet(0xE2, body + bytes([0, binning, 45, 60]))
 
 
-@pytest.mark.parametrize("other_cycle", [1, 9])
-def test_a_deep_solo_cycle_without_its_mission_packet_is_known_by_any_other(other_cycle):
-    cycle = Result(frame(DESCENT, cycle=5), frame(DEEP_MISSION, cycle=other_cycle)).cycles[5]
-    assert "PRES" not in cycle
-    assert values(cycle, "PRES_DESCENT") == [[0, 10, 20]]
+def test_the_means_of_a_drift_that_never_was_are_missing():
+    """Float 3383 sent these zeros in cycle 1, which had no drift."""
+    cycle = read(version_6_dive((258, 17_613, 35_621), [0] * 6), flagged=True).cycle
+    for name in ("PRES", "TEMP", "PSAL"):
+        assert np.isnan(cycle[f"ENG_{name}_DRIFT_FIRST_HALF"])
+        assert has_cause(cycle, f"ENG_{name}_DRIFT_SECOND_HALF", "fill_value")
+    assert cycle.ENG_TEMP_SHALLOWEST == 12.613
 
 
-def test_the_registry_names_a_model_that_the_messages_do_not():
-    assert "'model'" in Result(frame(DESCENT)).said("needs_registry")
-    result = Result(frame(DESCENT), registry=entry('model = "deep-solo"'))
-    assert values(result.cycle, "PRES_DESCENT") == [[0, 10, 20]]
-
-
-def test_a_deep_solos_spot_samples_are_not_taken_for_its_rise():
-    spots = {0x18: 10_100, 0x58: 10_200, 0x78: 0}
-    sent = [packet(identifier, curvature(first, 5), form=2) for identifier, first in spots.items()]
-    cycle = Result(frame(*sent)).cycle
-    assert values(cycle, "PRES_SPOT_DESCENT", "ELAPSED_SPOT_DESCENT") == [[1000, 1000.5], [0, 5]]
-    assert "RISE" not in cycle.dims
-
-
-def test_an_unknown_model_gives_only_its_positions():
-    result = Result(frame(mission(model=7), DESCENT, packet(2, gps_body())))
-    assert "PRES" not in result.cycle
-    assert result.cycle.LATITUDE == 32.5
-    assert "'model'" in result.said("needs_registry")
+def test_version_6_has_negative_counts_and_five_bits_of_binning_mode():
+    dive = version_6_dive((258, 17_613, -5000), [1] * 6, binning=0x11)
+    cycle = Result(frame(mission((25, 10, 1000, 5, 5000, -25)), dive)).cycle
+    assert_values(cycle, "ENG_", PSAL_SHALLOWEST=24, BINNING_MODE=2, SUBCYCLE=1)

@@ -6,6 +6,7 @@ from ashore_conventions.variables import CELSIUS, TIME_UNITS, Variable, Vocabula
 
 _CHANNELS: Vocabulary = {
     "TEMP_2": Variable("Sea temperature, second sensor", CELSIUS, "sea_water_temperature"),
+    "PRES_2": auxiliary("Absolute pressure by the second sensor", "dbar"),
     "ELAPSED": auxiliary("Time of each sample since this part of the dive began", "s"),
     "TEMP_VOLTAGE_DOXY": auxiliary("Thermistor voltage of the oxygen optode", "V"),
     "ONBOARD_DOXY": auxiliary("Oxygen as the optode computes it, for fresh water", "ml/l"),
@@ -20,13 +21,13 @@ _CHANNELS: Vocabulary = {
 _RECORDS: Vocabulary = {
     "PHASE_FALL": code("What the float was doing, while sinking"),
     "PHASE_RISE": code("What the float was doing, while rising"),
-    "PRES_2_FALL": auxiliary("Pressure by the second sensor while sinking", "dbar"),
-    "PRES_2_RISE": auxiliary("Pressure by the second sensor while rising", "dbar"),
+    "PRES_2_FALL": auxiliary("Absolute pressure by the second sensor while sinking", "dbar"),
+    "PRES_2_RISE": auxiliary("Absolute pressure by the second sensor while rising", "dbar"),
     # Along PUMP, in the order of the runs.
     "PUMP_TIME": auxiliary("Time of each pump run", TIME_UNITS),
     "PUMP_PHASE": code("What the float was doing at each pump run"),
     "PUMP_PRES": auxiliary("Pressure at each pump run", "dbar"),
-    "PUMP_PRES_2": auxiliary("Pressure by the second sensor at each pump run", "dbar"),
+    "PUMP_PRES_2": auxiliary("Absolute pressure by the second sensor at each pump run", "dbar"),
     "PUMP_DURATION": auxiliary("Duration of each pump run", "s"),
     "PUMP_VOLTAGE": auxiliary("Battery voltage in each pump run", "V"),
     "PUMP_CURRENT": auxiliary("Current in each pump run", "mA"),
@@ -66,6 +67,8 @@ _MISSION: Vocabulary = {
     "CONFIG_ASCENT_RATE": auxiliary("Least intended speed of ascent", "cm/s"),
     "CONFIG_SEEKS": count("Number of seeks for the drift pressure"),
     "CONFIG_SEEK_TIME": auxiliary("Duration of each seek", "min"),
+    "CONFIG_TURNAROUND_TIME": auxiliary("Time allowed to rise from the deepest point", "min"),
+    "CONFIG_TURNAROUND_CHECK_TIME": auxiliary("Time between checks of that rise", "min"),
     "CONFIG_SURFACE_TIME": auxiliary("Intended time at the surface", "s"),
     **{
         f"CONFIG_{name}_{part.upper()}": count(f"The {part} in {name} = counts / gain - offset")

@@ -79,16 +79,28 @@ _DIVE: Vocabulary = {
     "PRES_ASCENT_END": auxiliary("Pressure at the end of the ascent", "dbar"),
     **_scan("IN_WATER", "when the float sensed water"),
     **_scan("ASCENT_START", "at the start of the ascent"),
+    **_scan("DEEPEST", "of the deepest scan"),
     **_scan("SHALLOWEST", "of the shallowest scan"),
     **_scan("DRIFT_FIRST_HALF", "averaged over the first half of the drift"),
     **_scan("DRIFT_SECOND_HALF", "averaged over the second half of the drift"),
     "CTD_BAD_BINS": count("Bad bins from the CTD"),
     "CTD_SCANS": count("Scans recorded by the CTD: -1 not known, -2 never started"),
+    **{
+        f"CTD_ERRORS_{phase.upper()}": count(
+            f"CTD errors while {phase}: not waking, no pressure, bad reply, short scan, bad scan"
+        )
+        for phase in ("sinking", "drifting", "rising")
+    },
+    "TEST_CTD_SERIAL": code("Serial number of the CTD"),
     "CTD_TRIES": count("Tries to start the CTD"),
     "CTD_START_STATUS": code("Status of starting the CTD"),
     "CTD_STOP_STATUS": code("Status of stopping the CTD"),
     "FALL_TIME": auxiliary("Duration of the first part of the fall", "s"),
     "FALL_RATE": auxiliary("Mean speed in the first part of the fall", "mm/s"),
+    "FINAL_FALL_RATE": auxiliary("Speed at the end of the fall", "mm/s"),
+    "OIL_CORRECTION": auxiliary("Correction to the oil pumped to reach a target pressure", "ml"),
+    "PRES_NEUTRAL": auxiliary("Estimated pressure of neutral buoyancy, bladder empty", "dbar"),
+    "PROFILE_MODE": code("When the float profiles: 1 ascent, 0 or 2 descent, 3 both"),
     "SEEK_PUMP_TIME": auxiliary("Time pumped in the first seek", "s"),
     "SEEK_PRESSURE_CHANGE": auxiliary("Change of pressure in the first seek", "dbar"),
     "EXCEPTIONS": _bits(

@@ -20,7 +20,7 @@ YEAR_2000 = 946_684_800
 GPS_EPOCH = 315_964_800
 DAY = 86_400
 
-PRESSURE, TEMPERATURE, SALINITY, SECOND_TEMPERATURE, ELAPSED = range(5)
+PRESSURE, TEMPERATURE, SALINITY, SECOND_TEMPERATURE, SECOND_PRESSURE, ELAPSED = range(6)
 """The CTD's channels. Pressure is channel 0 of every other sensor too."""
 SPECTRUM = 15
 
@@ -34,7 +34,7 @@ class Model(StrEnum):
     ALAMO = "alamo"
     BGC = "bgc-solo"
     UNKNOWN = "unknown"
-    """Has sent only packets that SOLO-II and ALAMO share, and is read no further than those."""
+    """Has sent only packets that the models share. What they scale differently is flagged."""
     FOREIGN = "foreign"
     """Says that it is none of these."""
 

@@ -10,6 +10,8 @@ from ashore.model.solo import (
     ELAPSED,
     PARAMETER_SENSORS,
     PRESSURE,
+    SALINITY,
+    SECOND_PRESSURE,
     SECOND_TEMPERATURE,
     SPECTRUM,
     TEMPERATURE,
@@ -41,6 +43,14 @@ class Meaning(NamedTuple):
     offset: float = 0
 
 
+_CTD = {
+    PRESSURE: ("PRES", "dbar", PRESSURE),
+    TEMPERATURE: ("TEMP", "degC", TEMPERATURE),
+    SALINITY: ("PSAL", "1", SALINITY),
+    SECOND_TEMPERATURE: ("TEMP_2", "degC", TEMPERATURE),
+    SECOND_PRESSURE: ("PRES_2", "dbar", PRESSURE),
+}
+"""Name, unit, and the channel whose gain and offset apply."""
 _MEANINGS = {
     "DOXY": {
         1: Meaning("PHASE_DELAY_DOXY", "us"),
@@ -127,8 +137,8 @@ class ChannelReader(NamedTuple):
             return Meaning("ELAPSED", "s", 1)
         if not sensor or key == PRESSURE:
             pairs = NOMINAL_GAINS if sensor else self.ctd.pairs
-            gain, offset = pairs[TEMPERATURE if key == SECOND_TEMPERATURE else key]
-            name, unit = (("", "dbar"), ("TEMP", "degC"), ("PSAL", "1"), ("TEMP_2", "degC"))[key]
+            name, unit, scaled_as = _CTD[key]
+            gain, offset = pairs[scaled_as]
             return Meaning(name, unit, gain, gain * offset)
         if sensor == "ECO":
             return Meaning(ECO_CHANNELS.get(self.eco.channels[key - 1], f"RAW_ECO{key}"), "1")

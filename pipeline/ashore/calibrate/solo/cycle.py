@@ -9,7 +9,7 @@ from ashore.calibrate.solo.scaling import Pairs, Scaling
 from ashore.calibrate.solo.science import add_science
 from ashore.calibrate.times import instants
 from ashore.model import Kind, Record, Series, Work
-from ashore.model.solo import BGC_SOLO, SOLO2, CycleCounts, Model, Reading
+from ashore.model.solo import BGC_SOLO, PRESSURE, SOLO2, CycleCounts, Model, Reading
 from ashore.registry.bgc_sensors import Eco, Ocr
 from ashore.registry.solo import BgcSoloEntry
 from ashore_conventions.floats.cycle import CYCLE, EVENTS
@@ -47,6 +47,8 @@ def calibrate_cycle(counts: CycleCounts, work: Work) -> list[Record]:
     pressure = scaling.NOMINAL_GAINS[0] if is_bgc else ctd.pairs[0]
     _add_readings(record, counts, [pressure, *ctd.pairs[1:]])
     missing = counts.missing + _lost_values(record)
+    if counts.model is Model.UNKNOWN:
+        _doubt_unknown_scales(record, counts, ctd, work)
     add_navigation(record, counts, work)
     if is_bgc:
         _doubt_nominal_salinity(record, counts, ctd, work)
@@ -101,6 +103,22 @@ def _lost_values(record: Record) -> list[str]:
     ]
 
 
+def _doubt_unknown_scales(record: Record, counts: CycleCounts, ctd: Scaling, work: Work) -> None:
+    """Were it a Deep SOLO, its pressures would be 2.5 times as far apart and its times 10 times."""
+    names = [sampling.pressure for sampling in counts.scans]
+    names += [name for name, one in counts.readings.items() if one.coding.channel == PRESSURE]
+    names = [*names, "SURFACE_PRESSURE"] if ctd.source == scaling.NOMINAL else []
+    doubted = [record[name] for name in (*names, "TIME_FALL", "TIME_RISE") if name in record]
+    for series in doubted:
+        series.faults["gains_in_doubt"] = ~series.missing()
+    if doubted or counts.scans:
+        message = (
+            f"{work.job.key}: the messages do not show the model of float, so the pressures and "
+            "times that depend on it are flagged as doubtful. Give 'model' in its registry entry."
+        )
+        work.report(Kind.NEEDS_REGISTRY, message)
+
+
 def _doubt_nominal_salinity(record: Record, counts: CycleCounts, ctd: Scaling, work: Work) -> None:
     """The manual's salinity offset is 2 and a real float's was 1, so the nominal may be 1 off.
 
@@ -129,11 +147,10 @@ def _report(record: Record, counts: CycleCounts, work: Work) -> None:
     if lacking := record.attrs["missing_data"]:
         lacking = "; ".join(counts.missing) or lacking
         work.report(Kind.INCOMPLETE, f"{key} lacks {lacking}. It is completed when they arrive.")
-    if counts.model not in _NAMES:
-        read = "what SOLO-II and ALAMO share" if counts.model is Model.UNKNOWN else "its positions"
+    if counts.model is Model.FOREIGN:
         message = (
-            f"{key}: the messages do not show a known model of float, so only {read} could be "
-            "read. Give 'model' in its registry entry."
+            f"{key}: the messages do not show a known model of float, so only its positions could "
+            "be read. Give 'model' in its registry entry."
         )
         work.report(Kind.NEEDS_REGISTRY, message)
     abort = readings.get("ENG_ABORT_CODE")

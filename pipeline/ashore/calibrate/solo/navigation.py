@@ -8,7 +8,7 @@ import numpy as np
 
 from ashore.calibrate.times import instants
 from ashore.model import Kind, Record, Series, Work
-from ashore.model.solo import DAY, GPS_EPOCH, CycleCounts
+from ashore.model.solo import DAY, GPS_EPOCH, CycleCounts, Model
 from ashore_conventions.floats.cycle import FIX_CLASSES, FIX_PHASES
 from ashore_conventions.units import quantity
 
@@ -86,8 +86,10 @@ def _phase_events(series: str, counts: CycleCounts) -> dict[str, float]:
     times, phases = (counts.readings.get(f"{field}_{series}") for field in ("TIME", "PHASE"))
     if times is None:
         return {}
-    if phases is None:
-        # Without phase codes, only the first record of a whole series has a known meaning.
+    if phases is None or counts.model is Model.UNKNOWN:
+        if phases and series == "RISE":
+            return {}
+        # Without phase codes or the clock's unit, only the first record of a series is sure.
         is_known = (
             counts.number > 0 and f"part of the {series.lower()} series" not in counts.missing
         )

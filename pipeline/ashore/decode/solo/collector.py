@@ -13,7 +13,16 @@ from ashore.decode.solo.fields import BadPacket, Layout, UnknownPacket
 from ashore.decode.solo.placing import Part, place
 from ashore.decode.solo.records import RecordPart, join_records
 from ashore.model import Kind, Work, tally
-from ashore.model.solo import Coding, CycleCounts, Model, Packet, Reading, Scans, Transmission
+from ashore.model.solo import (
+    Coding,
+    CycleCounts,
+    Model,
+    Packet,
+    Reading,
+    Readings,
+    Scans,
+    Transmission,
+)
 from ashore_conventions.floats.samplings import Sampling
 
 _PARAMETER = re.compile(r" *([!-<>-~]+) *= *([-+]?\d{1,15}(?:\.\d+)?) *")
@@ -68,6 +77,7 @@ class Collector:
         if layout is None:
             raise UnknownPacket
         readings = layout.read(body)
+        _blank_unfilled_scans(readings)
         for reading in readings.values() if self._is_disputed else ():
             reading.faults["message_disputed"] = np.array(True)
         abort = self.counts.readings.get("ENG_ABORT_CODE")
@@ -152,3 +162,12 @@ class Collector:
     def _note_gaps(self, what: str, parts: Mapping[int, object]) -> None:
         if parts and len(parts) <= max(parts):
             self.counts.missing.append(f"part of {what}")
+
+
+def _blank_unfilled_scans(readings: Readings) -> None:
+    """A scan that was never taken, as in a dive without a drift, is sent as 0 counts."""
+    for name in readings:
+        scan = [readings.get(name.replace("PSAL", channel)) for channel in ("PRES", "TEMP", "PSAL")]
+        if name.startswith("ENG_PSAL_") and all(one and one.counts == 0 for one in scan):
+            for one in filter(None, scan):
+                one.counts, one.faults = np.array(np.nan), {"fill_value": np.array(True)}

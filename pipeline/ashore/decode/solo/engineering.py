@@ -1,8 +1,8 @@
-"""The layouts of engineering and self-test packets. Each is told by its ID and its length."""
+"""The layouts of engineering and self-test packets. Most are told by ID and length."""
 
 from ashore.decode.solo.fields import Field, Layout, prefixed
 from ashore.decode.solo.layouts import DBAR, HUNDREDTHS, TENTHS
-from ashore.model.solo import SALINITY, TEMPERATURE, Coding
+from ashore.model.solo import PRESSURE, SALINITY, TEMPERATURE, Coding
 
 _EARLY_ABORTS = {
     0: "none",
@@ -51,10 +51,11 @@ def _pressures(*names: str) -> tuple[Field, ...]:
 
 
 def _scan(name: str, bits: int) -> tuple[Field, ...]:
-    return (
-        Field(f"PRES_{name}", bits, DBAR),
-        Field(f"TEMP_{name}", bits, Coding(channel=TEMPERATURE)),
-        Field(f"PSAL_{name}", bits, Coding(channel=SALINITY)),
+    """Three bytes can be negative: with an offset of -25, any salinity under 25 is."""
+    channels = {"PRES": PRESSURE, "TEMP": TEMPERATURE, "PSAL": SALINITY}
+    return tuple(
+        Field(f"{stem}_{name}", bits, Coding(channel=key), "signed" if bits > 16 else "unsigned")
+        for stem, key in channels.items()
     )
 
 
@@ -75,6 +76,7 @@ _CTD = (
 _VENT = (Field("EXCEPTIONS"), Field("VENT_TIME", 8, TENTHS), Field("VENT_STATUS", 8))
 _OFFSET = Field("PRESSURE_OFFSET", 16, Coding(800), "signed")
 _ICE, _BINNING = Field("ICE_STATUS", 8), _plain("BINNING_MODE", "SUBCYCLE", bits=4)
+_SCRIPPS_BINNING = (Field("BINNING_MODE", 5), Field("SUBCYCLE", 3))
 _CLIMATE = (Field("CPU_TEMPERATURE", 8, Coding(8, 2)), Field("HUMIDITY", 8))
 _BIAS = _hundredths("PH_BIAS_VOLTAGE_OFF", "PH_BIAS_VOLTAGE_ON")
 _EARLY_ABORT = Field("ABORT_CODE", 16, Coding(meanings=_EARLY_ABORTS))
@@ -105,11 +107,11 @@ def _test_dive(bits: int, *pressures: str) -> tuple[Field, ...]:
     )
 
 
-def _dive(bits: int, *pressures: str) -> tuple[Field, ...]:
+def _dive(bits: int, *pressures: str, deepest: str = "ASCENT_START") -> tuple[Field, ...]:
     return (
         *_power("VACUUM_SINKING"),
         *_RESET,
-        *_scan("ASCENT_START", bits),
+        *_scan(deepest, bits),
         *_scan("SHALLOWEST", bits),
         Field("CTD_BAD_BINS"),
         *_CTD,
@@ -155,7 +157,8 @@ def _layout(*fields: Field) -> Layout:
     return Layout(*_eng(*fields))
 
 
-_DIVE_1 = _dive(16, "FALL_START", "FALL_END", "DRIFT_START", "DRIFT_END", "ASCENT_END")
+_STAGES = ("FALL_START", "FALL_END", "DRIFT_START", "DRIFT_END", "ASCENT_END")
+_DIVE_1 = _dive(16, *_STAGES)
 _DIVE_2 = (*_dive(24), _ICE, *_BINNING)
 
 SOLO2 = {
@@ -168,7 +171,7 @@ SOLO2 = {
         _layout(*_X_HEAD, *_LINK, *_DIVE_1),
         _layout(*_X_HEAD, *_LINK, *_DIVE_1, *_BINNING, _ICE),
         _layout(*_X_HEAD, *_LINK, *_DIVE_2),
-        _layout(*_X_HEAD, *_LINK, *_DIVE_2, *_CLIMATE),
+        _layout(*_X_HEAD, *_LINK, *_dive(24), _ICE, *_SCRIPPS_BINNING, *_CLIMATE),
     ),
     0xE3: (_beacon(_X_HEAD, 16, _EARLY_ABORT, Field("")),),
     0xE5: (_self_test(_X_HEAD, False), _self_test(_X_HEAD, False, *_CLIMATE)),
@@ -180,11 +183,39 @@ SOLO2_BEACONS_FROM_VERSION_6 = (
     _beacon(_X_HEAD, 0, _ABORT, *_CLIMATE, Field("")),
 )
 
-DEEP_HEADS = {
-    0xE0: _layout(*_X_HEAD, *_NO_LINK, *_power("TEST_VACUUM_AT_START")),
-    0xE2: _layout(*_X_HEAD, *_LINK, *_power("VACUUM_SINKING")),
+_DEEP_TEST_DIVE = (*_X_HEAD, *_NO_LINK, *_test_dive(16, "ASCENT_END"), _ABORT)
+_DEEP_DIVE = (
+    *_X_HEAD,
+    *_LINK,
+    *_dive(16, *_STAGES, deepest="DEEPEST"),
+    Field("FINAL_FALL_RATE", 16, TENTHS, "signed"),
+)
+_DEEP_TRIM = (Field("OIL_CORRECTION", 16, TENTHS, "signed"), *_SCRIPPS_BINNING)
+_DEEP_MODES = _plain("PROFILE_MODE", "ICE_STATUS", bits=4)
+_DEEP_HUMIDITY = Field("HUMIDITY")
+DEEP = {
+    0xE0: {
+        0: _layout(*_X_HEAD, *_NO_LINK, *_power("TEST_VACUUM_AT_START")),
+        3: _layout(*_DEEP_TEST_DIVE),
+        6: _layout(*_DEEP_TEST_DIVE, _DEEP_HUMIDITY),
+    },
+    0xE2: {
+        0: _layout(*_X_HEAD, *_LINK, *_power("VACUUM_SINKING")),
+        3: _layout(*_DEEP_DIVE, Field("PRES_NEUTRAL", kind="signed"), *_SCRIPPS_BINNING),
+        4: _layout(*_DEEP_DIVE, *_DEEP_TRIM),
+        5: _layout(*_DEEP_DIVE, *_DEEP_TRIM, *_DEEP_MODES),
+        7: _layout(*_DEEP_DIVE, *_DEEP_TRIM, *_DEEP_MODES, _DEEP_HUMIDITY),
+    },
+    0xE3: {0: _beacon(_X_HEAD, 0, _ABORT), 6: _beacon(_X_HEAD, 0, _ABORT, _DEEP_HUMIDITY)},
+    **{
+        identifier: {
+            0: _self_test(_X_HEAD, has_failed),
+            6: _self_test(_X_HEAD, has_failed, _DEEP_HUMIDITY, Field("CTD_SERIAL")),
+        }
+        for identifier, has_failed in ((0xE5, False), (0xE6, True))
+    },
 }
-"""As far as a Deep SOLO's packets agree with a SOLO-II's."""
+"""By ID and the first version to have the layout. Later versions have only added to the end."""
 
 _SCIENCE = prefixed(
     "SCIENCE_",

@@ -33,11 +33,16 @@ PUMP_RUNS = {
     0: Layout(Field("PRES", 16, DBAR), *_RUN, *_OIL),
     1: Layout(*_PHASE_AND_PRESSURE, *_RUN, *_OIL),
 }
+_MINUTES = Field("ELAPSED")
 RELATIVES_PUMP_RUNS = {
-    Model.DEEP: Layout(*_PHASE_AND_PRESSURE, _SECOND_PRESSURE, *_RUN, *_OIL, Field("ELAPSED")),
-    Model.ALAMO: Layout(*_PHASE_AND_PRESSURE, *_RUN, Field("VACUUM", 16, HUNDREDTHS)),
+    **{
+        (Model.DEEP, form): (Layout(*layout.fields, _MINUTES), layout)
+        for form, layout in PUMP_RUNS.items()
+    },
+    (Model.DEEP, 2): (Layout(*_PHASE_AND_PRESSURE, _SECOND_PRESSURE, *_RUN, *_OIL, _MINUTES),),
+    (Model.ALAMO, 2): (Layout(*_PHASE_AND_PRESSURE, *_RUN, Field("VACUUM", 16, HUNDREDTHS)),),
 }
-"""Format 2."""
+"""By model and format, the likelier first."""
 BGC_PUMP_RUNS = {0: PUMP_RUNS[1], 1: Layout(*PUMP_RUNS[1].fields, Field("ticks", 24))}
 
 _GAINS = tuple(
@@ -58,12 +63,14 @@ _PACE = prefixed(
     Field("SURFACE_TIME"),
     Field("SEEK_TIME"),
 )
+_DEEP_MISSION = (*_TARGETS, _FALL_TIMES[1], Field(""), *_PACE, *_GAINS)
+_TURNAROUND = prefixed("CONFIG_", Field("TURNAROUND_TIME"), Field("TURNAROUND_CHECK_TIME"))
 _ALAMO_EVENTS = ("DESCENT_START", "PARK_START", "ASCENT_START", "ASCENT_END")
 
 MISSION = Layout(*_TARGETS, *_FALL_TIMES, *_PACE, *_GAINS)
 MISSIONS = {
     Model.SOLO2: (MISSION, Layout(*_TARGETS, *_FALL_TIMES, *_PACE)),
-    Model.DEEP: (Layout(*_TARGETS, Field("", 32), *_PACE, *_GAINS, Field("", 32)), MISSION),
+    Model.DEEP: (Layout(*_DEEP_MISSION, *_TURNAROUND), Layout(*_DEEP_MISSION)),
     Model.ALAMO: (
         Layout(
             Field("", 96),
@@ -92,5 +99,11 @@ def _rising(first: int) -> dict[int, str]:
 
 PHASES_2_0 = {**_SINKING, 5: "start_of_fall_to_profile", **_rising(6), **_moving(10)}
 PHASES_2_6 = {**_SINKING, **_TURNING, **_rising(7), **_moving(10)}
-PHASES_DEEP = {**PHASES_2_6, 6: "turnaround", 9: "end_of_sink"}
+PHASES_DEEP = {
+    0: "change_of_sampling",
+    **PHASES_2_6,
+    6: "turnaround",
+    9: "end_of_sink",
+    15: "ice_turnaround",
+}
 PHASES_BGC = {0: "start", **_SINKING, **_TURNING, 7: "before_rise", **_rising(8), **_moving(11)}

@@ -18,6 +18,7 @@ FLOAT_PACK_TYPE = 7
 CHUNKED_PACK_TYPES = (0, 4, 8, 12, 5, 9, 6, 10, FLOAT_PACK_TYPE)
 AUTO_GAIN_PACK_TYPES = (9, 10)
 
+_WORD = 1 << 16
 _PLACES = np.arange(GROUP)
 Longs = NDArray[np.int64]
 
@@ -27,9 +28,12 @@ class AutoGain(NamedTuple):
 
     step: int
     factor: Callable[[Floats], Floats]
+    most: int = _WORD - 1
+    """The greatest value sent."""
 
 
-PH_AUTO_GAIN = AutoGain(20_000, lambda gain: np.where(gain > 0, gain, np.nan))
+# The pH gain is rounded to the nearest, so a chunk can be half as large again as 16 bits.
+PH_AUTO_GAIN = AutoGain(20_000, lambda gain: np.where(gain > 0, gain, np.nan), _WORD * 3 // 2)
 OCR_AUTO_GAIN = AutoGain(10_000, lambda power: np.where(power <= 32, 2.0**power, np.nan))
 
 
@@ -69,13 +73,28 @@ def chunks(body: bytes, pack_type: int, auto_gain: AutoGain | None) -> Floats:
     heads = np.array(_walk(body, pack_type), np.int64).reshape(-1, 6)
     taken, bad, offset, gain, start, width = heads.T[:, :, None]
     sent = _values(body, pack_type, start, width)
-    if auto_gain and pack_type in AUTO_GAIN_PACK_TYPES:
+    auto_gain = auto_gain if pack_type in AUTO_GAIN_PACK_TYPES else None
+    if pack_type & 3 == SECOND_DIFFERENCE:
+        sent = _unwrapped(sent, taken, bad, auto_gain.most if auto_gain else _WORD - 1)
+    if auto_gain:
         sent = sent * auto_gain.factor(gain.astype(np.float64)) + auto_gain.step * offset
     if bad.any():
         is_good = (bad >> _PLACES) & 1 == 0
         ranks = np.maximum(is_good.cumsum(axis=1) - 1, 0)
         sent = np.where(is_good, np.take_along_axis(sent, ranks, axis=1), np.nan)
     return np.asarray(sent[taken > _PLACES])
+
+
+def _unwrapped(sums: Floats, taken: Longs, bad: Longs, most: int) -> Floats:
+    """The first value and the first difference have 16 bits, so either may arrive wrapped."""
+    values: Floats = sums - _WORD * np.floor(sums / _WORD)
+    if most < _WORD:
+        return values
+    good = (((bad >> _PLACES) & 1 == 0) & (taken > _PLACES)).sum(axis=1, keepdims=True)
+    for guess in (sums + _WORD, sums):
+        fits = ((guess >= 0) & (guess <= most) | (good <= _PLACES)).all(axis=1, keepdims=True)
+        values = np.where(fits & (good > 2), guess, values)
+    return values
 
 
 def _walk(body: bytes, pack_type: int) -> list[tuple[int, ...]]:
@@ -114,9 +133,8 @@ def _values(body: bytes, pack_type: int, start: Longs, width: Longs) -> Floats:
     if method == SECOND_DIFFERENCE:
         bends = _signed(words, 2 * start + 8 + width * (_PLACES - 2), width)
         bends[:, 0], bends[:, 1:2] = 0, _signed(words, 2 * start + 4, 4)
-        # The values are 16 bits wide, so a first difference over 32767 arrives wrapped.
-        values = _signed(words, 2 * start, 4) + bends.cumsum(axis=1).cumsum(axis=1)
-        return np.asarray(values & 0xFFFF, np.float64)
+        first = _signed(words, 2 * start, 4) & 0xFFFF
+        return np.asarray(first + bends.cumsum(axis=1).cumsum(axis=1), np.float64)
     if method == FIRST_DIFFERENCE:
         steps = _signed(words, 2 * (start + 2 + _PLACES), 2) * (_signed(words, 2 * start, 2) & 255)
         steps[:, :1] = _signed(words, 2 * start + 2, 4) & 0xFFFF

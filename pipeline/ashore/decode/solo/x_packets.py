@@ -8,12 +8,13 @@ import numpy as np
 
 from ashore.decode.solo import engineering, layouts
 from ashore.decode.solo.collector import Collector
-from ashore.decode.solo.fields import UnknownPacket
+from ashore.decode.solo.fields import Layout, UnknownPacket
 from ashore.decode.solo.placing import Part, curvature_part, first_difference_part
 from ashore.decode.solo.records import record_part
 from ashore.model import Work
 from ashore.model.solo import (
     ELAPSED,
+    SECOND_PRESSURE,
     SECOND_TEMPERATURE,
     TEMPERATURE,
     CycleCounts,
@@ -33,7 +34,8 @@ class Run(NamedTuple):
     parts: int
     method: str
     elapsed: int | None = None
-    """The first ID of the sample times."""
+    second_pressure: int | None = None
+    """The first IDs of the sample times and of a Deep SOLO's second sensor."""
 
 
 _BINS, _SCANS, _SPOTS = "averages in pressure bins", "single scans", "spot samples"
@@ -49,14 +51,18 @@ _RUNS = {
     Model.DEEP: (
         Run("DESCENT", 0x10, 4, _BINS),
         Run("", 0x14, 4, _BINS),
-        Run("SPOT_DESCENT", 0x18, 4, _SPOTS, 0x78),
-        Run("SPOT", 0x1C, 4, _SPOTS, 0x7C),
+        Run("SPOT_DESCENT", 0x18, 4, _SPOTS, 0x78, 0x58),
+        Run("SPOT", 0x1C, 4, _SPOTS, 0x7C, 0x5C),
         Run("NEAR_SURFACE_DESCENT", 0x90, 5, _SCANS),
         Run("NEAR_SURFACE", 0x95, 5, _SCANS),
-        Run("DRIFT", 0x9A, 6, _SPOTS),
+        Run("DRIFT", 0x9A, 6, _SPOTS, second_pressure=0xDA),
     ),
 }
 _GPS_IDS = (0x00, 0x01, 0x02, 0x03, 0x05, 0x06)
+_TEXTS = {0xDE: "shore_commands", 0xDF: "sensor_replies"}
+_CTD_ERRORS = ("ENG_CTD_ERRORS_SINKING", "ENG_CTD_ERRORS_DRIFTING", "ENG_CTD_ERRORS_RISING")
+_KINDS_OF_CTD_ERROR = 5
+_PUMP_CENTIVOLTS = (500, 2000)
 _RISING = 13
 _DEEP_TICK_SECONDS = 10
 
@@ -68,6 +74,7 @@ def _series_ids(runs: tuple[Run, ...]) -> dict[int, tuple[Run, int, int]]:
         for run in runs
         for channel, first in (
             *((c, run.first + 0x10 * c) for c in range(3)),
+            (SECOND_PRESSURE, run.second_pressure),
             (ELAPSED, run.elapsed),
         )
         for part in range(run.parts)
@@ -76,6 +83,21 @@ def _series_ids(runs: tuple[Run, ...]) -> dict[int, tuple[Run, int, int]]:
 
 
 _SERIES = {model: _series_ids(runs) for model, runs in _RUNS.items()}
+
+
+def _pump_layout(model: Model, form: int, body: bytes) -> Layout | None:
+    """Where two sizes of record fit, only the true one gives a battery's voltage in each."""
+    choices = layouts.RELATIVES_PUMP_RUNS.get((model, form))
+    if not choices:
+        return layouts.PUMP_RUNS.get(form)
+
+    def misfits(layout: Layout) -> float:
+        if len(body) % layout.size:
+            return np.inf
+        voltages = layout.columns(body)["VOLTAGE"]
+        return float((voltages != voltages.clip(*_PUMP_CENTIVOLTS)).sum())
+
+    return min(choices, key=misfits)
 
 
 def decode_x_packets(transmission: Transmission, work: Work) -> CycleCounts:
@@ -100,23 +122,22 @@ class _Decoder(Collector):
             self.add_fix(packet.id, body)
         elif self.model is Model.FOREIGN:
             raise UnknownPacket
+        elif packet.id in _TEXTS:
+            self.add_text(_TEXTS[packet.id], body)
         elif packet.id in _SERIES[self.model]:
             self._read_series(packet, body)
         elif 0x40 <= packet.id < 0x70:
             self._read_records(packet, body)
-        elif packet.id == 0xDE:
-            self.add_text("shore_commands", body)
         elif 0xD0 <= packet.id < 0xDA and packet.format == 0:
             self.dump.setdefault(packet.id & 15, body)
         elif packet.id == 0xF0:
             self._read_mission(body)
-        elif self.model is Model.SOLO2 and body:
-            self._read_engineering(packet, body)
-        elif self.model is Model.DEEP and packet.id in engineering.DEEP_HEADS:
-            head = engineering.DEEP_HEADS[packet.id]
-            self.add_values([head], body[: head.size])
-        else:
+        elif self.model is Model.ALAMO or not body:
             raise UnknownPacket
+        elif self.model is Model.DEEP:
+            self._read_deep_engineering(packet, body)
+        else:
+            self._read_engineering(packet, body)
 
     def _read_series(self, packet: Packet, body: bytes) -> None:
         run, channel, number = _SERIES[self.model][packet.id]
@@ -132,13 +153,11 @@ class _Decoder(Collector):
         dimension, number = ("FALL", "RISE", "PUMP")[(packet.id >> 4) - 4], packet.id & 15
         is_deep = self.model is Model.DEEP
         if dimension == "PUMP":
-            layout = layouts.PUMP_RUNS.get(packet.format)
-            layout = layouts.RELATIVES_PUMP_RUNS.get(self.model) if packet.format == 2 else layout
+            layout = _pump_layout(self.model, packet.format, body)
         else:
             layout = layouts.TIMED_PRESSURES.get(packet.format)
             layout = None if packet.format == 2 and not is_deep else layout
-        # A Deep SOLO uses 0x58 and up for the second pressure of its spot samples.
-        if layout is None or (is_deep and dimension == "RISE" and number >= 8):
+        if layout is None:
             raise UnknownPacket
         tick = _DEEP_TICK_SECONDS if is_deep else 1
         self.add_records(dimension, record_part(number, layout, body, tick))
@@ -159,9 +178,32 @@ class _Decoder(Collector):
         else:
             self.add_values(engineering.SOLO2.get(packet.id, ()), body)
 
+    def _read_deep_engineering(self, packet: Packet, body: bytes) -> None:
+        if packet.id == 0xF1:
+            self._read_ctd_errors(body)
+            return
+        versions = engineering.DEEP.get(packet.id, {})
+        fitting = [v for v, layout in versions.items() if v <= body[0] and layout.size <= len(body)]
+        if not fitting:
+            raise UnknownPacket
+        # A packet too short for its version is trusted only as far as all versions agree.
+        is_whole = max(fitting) == max(v for v in versions if v <= body[0])
+        layout = versions[max(fitting) if is_whole else 0]
+        self.add_values([layout], body[: layout.size])
+        if layout.size < len(body):
+            raise UnknownPacket
+
+    def _read_ctd_errors(self, body: bytes) -> None:
+        phases, kinds = len(_CTD_ERRORS), _KINDS_OF_CTD_ERROR
+        if body[1:3] != bytes([kinds, phases]) or len(body) != 3 + phases * kinds:
+            raise UnknownPacket
+        table = np.frombuffer(body[3:], np.uint8).reshape(phases, kinds)
+        for name, row in zip(_CTD_ERRORS, table, strict=True):
+            self.counts.readings[name] = Reading(row, dims=("CTD_ERROR",))
+
     def _phases(self) -> Mapping[int, str]:
         """The codes moved up by one after format 2.0. The one that begins the rise shows which."""
-        if self.model is not Model.SOLO2:
+        if self.model not in (Model.SOLO2, Model.UNKNOWN):
             return layouts.PHASES_DEEP if self.model is Model.DEEP else layouts.PHASES_2_6
         rise = [part.columns for _, part in sorted(self.records["RISE"].items())]
         codes = np.concatenate([[], *(columns["PHASE"] for columns in rise if "PHASE" in columns)])
@@ -175,6 +217,6 @@ class _Decoder(Collector):
         """Messages lost from the end leave no gap, but the last one holds a known packet."""
         if self.model is Model.ALAMO:
             return {"the mission packet": ("CONFIG_PRES_GAIN",)} if self.counts.number > 0 else {}
-        if self.model is Model.FOREIGN or (self.model is Model.DEEP and self.counts.number < 0):
+        if self.model is Model.FOREIGN:
             return {}
         return {"the engineering packet": ("ENG_VERSION", "ENG_TEST_VERSION", "ENG_BEACON_VERSION")}

@@ -1,6 +1,7 @@
 """The files in which messages come: Iridium mails, cycle hex files, and bare frames."""
 
 import email
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -88,13 +89,23 @@ def _read_hex(data: bytes) -> Delivery:
 
 def _hex_session(header: bytes) -> Session | None:
     header = header.replace(b",", b".") if b";" in header else header
-    cells = re.split(rb"[,;\t]", header.replace(b'"', b""))
+    cells = [*map(_cell, re.split(rb"[,;\t]", header.replace(b'"', b""))), *[math.nan] * 17]
+    momsn, when, (latitude, longitude, radius) = cells[5], cells[8:14], cells[14:17]
+    session = _session(
+        [int(cell) for cell in when] if all(cell.is_integer() for cell in when) else None,
+        int(momsn) if momsn.is_integer() else None,
+        (latitude, longitude),
+        radius,
+    )
+    return session if _HEX_HEADER.match(header) and session != Session() else None
+
+
+def _cell(cell: bytes) -> float:
+    """A cell that a spreadsheet has spoiled costs only itself."""
     try:
-        momsn, when = int(cells[5]), [int(cell) for cell in cells[8:14]]
-        latitude, longitude, radius = (float(cell) for cell in cells[14:17])
-    except (ValueError, IndexError):
-        return None
-    return _session(when, momsn, (latitude, longitude), radius)
+        return float(cell)
+    except ValueError:
+        return math.nan
 
 
 def _session(
@@ -163,7 +174,7 @@ def _parts(mail: bytes) -> tuple[str, list[bytes]]:
         if is_named or part.get_content_maintype() == "application":
             attachments.append(content)
         else:
-            body += text.decode(content).replace("\xa0", " ")
+            body += text.decode(content).replace("\xa0", " ").replace("\0", "")
     return body, attachments
 
 

@@ -7,14 +7,17 @@ from ashore.model.solo import Model
 _MISSION = 0xF0
 _MODEL_BYTE_BY_LENGTH = {25: 16, 37: 16, 41: 16, 66: 32}
 _MODEL_BY_CODE = {0: Model.SOLO2, 1: Model.DEEP, 3: Model.ALAMO}
-_SOLO2_ENGINEERING = {
-    0xE0: (76, 80, 82),
-    0xE2: (98, 100, 102, 104),
-    0xE3: (28, 30),
-    0xE5: (58, 60),
-    0xE6: (60, 62),
+_ENGINEERING_FORMS = {
+    Model.SOLO2: {0xE0: (80, 82), 0xE2: (98, 100, 102), 0xE5: (60,), 0xE6: (62,)},
+    Model.DEEP: {0xE0: (78,), 0xE2: (103, 106), 0xE5: (62,), 0xE6: (64,)},
 }
-_SOLO2_VERSIONS = range(7)
+"""By ID, the lengths that only one of the two sends."""
+_MODEL_BY_VERSION_AT_104_BYTES = {5: Model.DEEP, 6: Model.SOLO2}
+_VERSIONS = range(8)
+_SURFACE_COUNTS = {Model.DEEP: range(75, 176), Model.SOLO2: range(200, 301)}
+"""0 dbar is 100 counts on a Deep SOLO and 250 on the others."""
+_FIRST_PRESSURE_AT = {(0x10, 0): 4, (0x10, 1): 7, (0x40, 0): 9, (0x40, 1): 10}
+"""By ID and format, the low two bytes of the pressure that starts a profile or the fall."""
 _HINTS_BY_WEIGHT = (Model.DEEP, Model.ALAMO, Model.FOREIGN, Model.SOLO2)
 """SOLO-II is last because its relatives inherited some of its engineering layouts."""
 
@@ -41,15 +44,36 @@ def hinted_model(packet: bytes) -> Model | None:
         return Model.ALAMO
     if packet[0] == _MISSION and len(packet) not in _MODEL_BYTE_BY_LENGTH:
         return Model.FOREIGN
-    if len(packet) in _SOLO2_ENGINEERING.get(packet[0], ()) and packet[3] in _SOLO2_VERSIONS:
-        return Model.SOLO2
-    return None
+    return _engineering_model(packet) if kind == 0xE and packet[3] in _VERSIONS else None
+
+
+def _engineering_model(packet: bytes) -> Model | None:
+    """By its form and by the two surface pressures in e0 and e2, unless they disagree."""
+    kind, size = packet[0], len(packet)
+    models = {model for model, sizes in _ENGINEERING_FORMS.items() if size in sizes.get(kind, ())}
+    if (kind, size) == (0xE2, 104) and packet[3] in _MODEL_BY_VERSION_AT_104_BYTES:
+        models.add(_MODEL_BY_VERSION_AT_104_BYTES[packet[3]])
+    if kind in (0xE0, 0xE2) and size >= 76:
+        surface = [int.from_bytes(packet[at : at + 2]) for at in (35, 37)]
+        models |= {m for m, near in _SURFACE_COUNTS.items() if any(p in near for p in surface)}
+    return models.pop() if len(models) == 1 else None
+
+
+def suspected_model(packet: bytes) -> Model | None:
+    """A dive that starts 3 dbar or more above the sea on a SOLO-II's scale is a Deep SOLO's."""
+    at = _FIRST_PRESSURE_AT.get((packet[0], packet[1] >> 4), len(packet))
+    return (
+        Model.DEEP if int.from_bytes(packet[at : at + 2]) in _SURFACE_COUNTS[Model.DEEP] else None
+    )
 
 
 def choose_model(
-    cycle: int, stated: Mapping[int, Model], registered: str | None, hints: Collection[str]
+    cycle: int,
+    stated: Mapping[int, Model],
+    registered: str | None,
+    *hints: Collection[str],
 ) -> Model:
-    """The cycle's own word, else the registry's, else the nearest cycle's, else the hints."""
+    """The cycle's own word, else the registry's, else the nearest cycle's, else the best hint."""
     if cycle in stated and (stated[cycle] is not Model.FOREIGN or not registered):
         return stated[cycle]
     if registered:
@@ -57,4 +81,4 @@ def choose_model(
     if stated:
         known = [other for other in stated if stated[other] is not Model.FOREIGN] or stated
         return stated[min(known, key=lambda other: (abs(other - cycle), other))]
-    return next((model for model in _HINTS_BY_WEIGHT if model in hints), Model.UNKNOWN)
+    return next((m for given in hints for m in _HINTS_BY_WEIGHT if m in given), Model.UNKNOWN)

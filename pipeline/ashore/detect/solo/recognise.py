@@ -13,6 +13,11 @@ from ashore.registry import Registry
 from ashore.registry.solo import BgcSoloEntry, SoloEntry
 
 _FIRST_CYCLE = -1
+_CLUES = {
+    "stated": family.stated_model,
+    "hinted": family.hinted_model,
+    "suspected": family.suspected_model,
+}
 
 
 def detect_text(raw: RawFile) -> Detection | None:
@@ -43,10 +48,9 @@ def _detection(delivery: Delivery | None) -> Detection | None:
 
 def _clues(messages: list[Message]) -> dict[str, list[str]]:
     packets = [packet for message in messages for packet in split_packets(message.frame)[0]]
-    readers = {"stated": family.stated_model, "hinted": family.hinted_model}
     return {
         name: sorted({str(model) for model in map(read, packets) if model})
-        for name, read in readers.items()
+        for name, read in _CLUES.items()
     }
 
 
@@ -64,11 +68,11 @@ def plan_solo(stream: str, claims: Sequence[Claimed], registry: Registry) -> Pla
     clues = [(int(cycle), clue) for claim in claims for cycle, clue in claim.facts.items()]
     statements = sorted((cycle, name) for cycle, clue in clues for name in clue["stated"])
     stated = {cycle: Model(name) for cycle, name in statements}
-    hints = {name for _, clue in clues for name in clue["hinted"]}
+    hints = [{name for _, clue in clues for name in clue[key]} for key in ("hinted", "suspected")]
     platform = entry.id if entry else f"solo-{stream}"
     plan = Plan()
     for cycle, sources in _cycles(claims):
-        model = family.choose_model(cycle, stated, entry.model if entry else None, hints)
+        model = family.choose_model(cycle, stated, entry.model if entry else None, *hints)
         plan.jobs.append(_job(platform, entry, int(stream), cycle, model, sources))
     return plan
 
