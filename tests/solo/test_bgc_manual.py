@@ -182,6 +182,15 @@ def test_the_records_of_firmware_10_2():
     assert texts(cycle.PUMP_TIME) == ["2014-01-11T00:00:00"]
 
 
+@pytest.mark.parametrize(("form", "codes"), [(0, (7, 8, 14, 9, 15)), (1, (15, 7, 13, 8, 14))])
+def test_the_phase_codes_moved_in_firmware_10_2(form, codes):
+    """The codes are those of WHOI's decoder."""
+    rows = [(60 * n).to_bytes(2 + form) + triples(code << 20 | 500) for n, code in enumerate(codes)]
+    cycle = read(packet(0x04, bytes(3) + START + b"".join(rows), form=form)).cycle
+    assert texts(cycle.TIME_ASCENT_START) == "2014-01-01T00:01:00"
+    assert texts(cycle.TIME_ASCENT_END) == texts(cycle.TIME) == "2014-01-01T00:03:00"
+
+
 @pytest.mark.parametrize("abort", [words(0), b"\0"])
 def test_engineering_of_the_test_dive(abort):
     body = words(2, 1, 0, 0, 30, 711, 1541, 1526, 946, 1002, 1089, 0, 433, 468, 105, 214, 248, 250)

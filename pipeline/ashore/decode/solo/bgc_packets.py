@@ -75,12 +75,12 @@ class _Decoder(Collector):
     def decode(self) -> CycleCounts:
         self.parts: dict[Scheme, dict[int, list[Part]]] = defaultdict(lambda: defaultdict(list))
         self.pixels: list[tuple[int, Part]] = []
-        self.last_dumped = 0
+        self.last_dumped = self.record_format = 0
         self.take(self._read, lambda packet: f"{packet.id:02x}.{packet.data[3] & 15:x}")
         self._assign_pixels()
         for scheme in sorted(self.parts):
             self._add_series(scheme)
-        return self.finish(layouts.PHASES_BGC, self._expected())
+        return self.finish(layouts.PHASES_BGC[self.record_format], self._expected())
 
     def _read(self, packet: Packet) -> None:
         if len(packet.data) <= HEAD:
@@ -131,6 +131,7 @@ class _Decoder(Collector):
             raise UnknownPacket
         dimension = "PUMP" if kind else ("RISE", "FALL")[direction]
         self.add_records(dimension, record_part(packet.data[5] & 15, choices[packet.format], body))
+        self.record_format = packet.format
 
     def _read_settings(self, packet: Packet, kind: int, body: bytes) -> None:
         if kind == 2:

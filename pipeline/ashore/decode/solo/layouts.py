@@ -106,4 +106,8 @@ PHASES_DEEP = {
     9: "end_of_sink",
     15: "ice_turnaround",
 }
-PHASES_BGC = {0: "start", **_SINKING, **_TURNING, 7: "before_rise", **_rising(8), **_moving(11)}
+PHASES_BGC = {
+    0: {0: "start", **_SINKING, **_TURNING, 7: "before_rise", **_rising(8), **_moving(11)},
+    1: {0: "start", **PHASES_2_6, 15: "before_rise"},
+}
+"""By the format of the records: firmware 10.2 took the codes of the SOLO-II."""

@@ -27,7 +27,6 @@ from ashore.simulate.solo.dive import Dive
 _GAINS: Pairs = [*NOMINAL_GAINS[:2], (5000, -25)]
 _MESSAGE_BYTES, _SCANS_PER_PART, _CURVATURE_BYTES = 1900, 208, 600
 _MODEL_BYTE, _MODEL = 12, 2
-_CODES = {meaning: code for code, meaning in layouts.PHASES_BGC.items()}
 _IDS = {name: identifier for identifier, (name, _) in bgc_packets.SENSORS.items()}
 _ASCENT, _RAW, _CTD_DRIFT, _DRIFT, _IN_AIR = 0x00, 0x20, 0x33, 0x32, 0x22
 _REGIONS = {
@@ -87,17 +86,18 @@ class _Float:
 
     def _navigation(self) -> Iterator[bytes]:
         dive, form = self.dive, self.seed % 2
+        codes = {meaning: code for code, meaning in layouts.PHASES_BGC[form].items()}
         mission = bytearray(_encode(layouts.MISSION, dive.mission(_GAINS)))
         mission[_MODEL_BYTE] = _MODEL
         yield _packet(ARGO, (3, 0, 0), bytes([102 if form else 26]) + mission)
         yield _packet(NAVIGATION, (1, 0, 0), _encode(layouts.GPS, dive.fix(dive.start - 60)))
         yield _packet(NAVIGATION, (2, 0, 0), _encode(layouts.GPS, dive.fix(dive.surfaced + 300)))
-        for direction, (start, values) in enumerate((dive.rise(_CODES), dive.fall(_CODES))):
+        for direction, (start, values) in enumerate((dive.rise(codes), dive.fall(codes))):
             since = (start - YEAR_2000).to_bytes(4)
             rows = _encode(layouts.BGC_TIMED_PRESSURES[form], values)
             yield _packet(ENGINEERING, (0, direction, 0), since + rows, form)
         since = (dive.start - YEAR_2000).to_bytes(4) if form else b""
-        rows = _encode(layouts.BGC_PUMP_RUNS[form], dive.pump(_CODES))
+        rows = _encode(layouts.BGC_PUMP_RUNS[form], dive.pump(codes))
         yield _packet(ENGINEERING, (4, 0, 0), since + rows, form)
 
     def _ctd(self) -> Iterator[bytes]:
