@@ -79,7 +79,7 @@ def _decode_stream(counts: Counts, work: Work) -> None:
     if levels:
         counts.profile = stream.rows(firmware.level, size_of(firmware.head), levels)
     if counts.has_whole_length:
-        _decode_tail(counts, stream, firmware.profile_end(levels))
+        _decode_tail(counts, stream, levels)
 
 
 def _count_levels(counts: Counts, stream: Stream, work: Work) -> int:
@@ -90,7 +90,7 @@ def _count_levels(counts: Counts, stream: Stream, work: Work) -> int:
     if stated is None:
         counts.has_whole_length = is_whole
         return seen
-    if is_whole and abs(seen - stated) > _LENGTH_SLACK:
+    if is_whole and abs(seen - stated) > _LENGTH_SLACK and not _goes_on(counts, seen, int(stated)):
         message = (
             f"{work.job.key}: the only copy of message 1 counts {stated:.0f} levels, but the "
             f"profile has {seen}. Its engineering values may be corrupt too."
@@ -100,14 +100,22 @@ def _count_levels(counts: Counts, stream: Stream, work: Work) -> int:
     return int(stated)
 
 
-def _decode_tail(counts: Counts, stream: Stream, start: int) -> None:
-    """Auxiliary data fill the last message. In some firmwares they go on into one more."""
+def _goes_on(counts: Counts, seen: int, stated: int) -> bool:
+    """Whether later messages bear out the stated length, where pressure wavered before the end."""
     messages, firmware = counts.surfacing.messages, counts.surfacing.firmware
     size = body_size(messages, firmware)
-    in_stream = -(-start // size)
-    in_stream += firmware.first_of_stream + in_stream in messages
-    counts.block_length = firmware.first_of_stream - 1 + in_stream
-    tail = stream.part(start, in_stream * size - start)
+    early, late = (firmware.last_message(levels, size) for levels in (seen, stated))
+    # The one message after the profile may hold only auxiliary data.
+    return early < late and any(number in messages for number in (late, *range(early + 2, late)))
+
+
+def _decode_tail(counts: Counts, stream: Stream, levels: int) -> None:
+    """Auxiliary data fill the last message. In some firmwares they go on into one more."""
+    messages, firmware = counts.surfacing.messages, counts.surfacing.firmware
+    size, start = body_size(messages, firmware), firmware.profile_end(levels)
+    last = firmware.last_message(levels, size)
+    counts.block_length = last + (last + 1 in messages)
+    tail = stream.part(start, (counts.block_length - len(firmware.engineering)) * size - start)
     if (tail.data == FILL).all():
         return
     counts.fields.update(tail.fields(firmware.tail))

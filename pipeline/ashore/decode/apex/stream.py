@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from ashore.model.apex.cycles import DISPUTED, LOST, REPAIRED, Message, Recovery, Words
 from ashore.model.apex.fields import Coding, Layout, placed, size_of
 from ashore.model.apex.firmwares import Firmware
-from ashore.model.apex.frames import BODY
+from ashore.model.apex.frames import BODY, SHORT_BODY
 
 FILL = 0xFF
-_SHORT_BODY = 29
 
 
 @dataclass(frozen=True)
@@ -84,8 +83,8 @@ def count_in(data: bytes, coding: Coding) -> int:
 def body_size(messages: dict[int, Message], firmware: Firmware) -> int:
     """The 32nd byte of a frame is data, unless most messages of the stream have fill there."""
     frames = [m.versions[0][0].data for n, m in messages.items() if n >= firmware.first_of_stream]
-    extra = [frame[-1] for frame in frames if len(frame) > BODY + _SHORT_BODY]
-    return _SHORT_BODY + (bool(extra) and 2 * extra.count(FILL) <= len(extra))
+    extra = [frame[-1] for frame in frames if len(frame) > BODY + SHORT_BODY]
+    return SHORT_BODY + (bool(extra) and 2 * extra.count(FILL) <= len(extra))
 
 
 def join_bodies(messages: dict[int, Message], firmware: Firmware) -> Stream:

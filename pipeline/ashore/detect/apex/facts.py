@@ -12,13 +12,14 @@ from ashore.model.argos import Reception, Traffic
 from ashore_conventions.floats.apex import STATUS_BITS
 
 FEWEST_FRAMES = 4
-"""With fewer, a surfacing is a ghost: other platforms whose id was misread."""
+"""With fewer, and no whole block, a surfacing is a ghost: a platform whose id was misread."""
 
 _SPELL_GAP_SECONDS = 20 * 60
 _NEXT_MESSAGE_SECONDS = range(20, 256)
 _FEWEST_IN_SEQUENCE = 3
 _REVISION_DATE = re.compile(r"(0[1-9]|1[0-2])([0-2]\d|3[01])[0-2]\d")
 _TEST_STATUS = 0xE0
+_DATE = slice(3, 6)
 
 
 class Header(NamedTuple):
@@ -30,6 +31,7 @@ class Header(NamedTuple):
     serial: int
     profile_id: int
     has_wrapped: bool
+    levels: int
 
 
 class Spell(NamedTuple):
@@ -99,18 +101,29 @@ def _spells(frames: Sequence[Reception]) -> list[list[Reception]]:
         if not spells or frame.time - spells[-1][-1].time > _SPELL_GAP_SECONDS:
             spells.append([])
         spells[-1].append(frame)
-    return spells
+    return [part for spell in spells for part in _tests_then_data(spell)]
+
+
+def _tests_then_data(frames: list[Reception]) -> list[list[Reception]]:
+    """On the bench, a profile can follow the test messages within one pass."""
+    good = [frame for frame in frames if is_good(frame.data)]
+    tests = _tests_among(good)
+    if any(test.data[1] == 2 and test.data[_DATE].hex() in FIRMWARES for test in tests):
+        end = tests[-1].time
+        if len({frame.data[1] for frame in good if frame.time > end}) > 1:
+            return [[f for f in frames if f.time <= end], [f for f in frames if f.time > end]]
+    return [frames]
 
 
 def _summarise(frames: list[Reception]) -> Spell:
     good = [frame for frame in frames if is_good(frame.data)]
     numbers = _first_few(frame.data[1] for frame in good or in_sequence(frames))
     spell = Spell(frames[0].time, frames[-1].time, _first_few(f.time for f in frames), numbers)
-    tests = [frame.data for frame in good or frames if _is_test(frame.data)]
+    tests = [frame.data for frame in _tests_among(good or frames)]
     headers = [_header(frame) for frame in frames if frame.data[1] == 1]
     if 2 * len(tests) <= len(good or frames):
         return spell._replace(headers=headers)
-    revisions = Counter(test[3:6].hex() for test in tests)
+    revisions = Counter(test[_DATE].hex() for test in tests)
     revision = max(sorted(revisions), key=revisions.__getitem__)
     # A serial number and profile id can look like a date. The clock in data message 2 cannot.
     if revision not in FIRMWARES and all(test[1] == 1 for test in tests):
@@ -124,14 +137,20 @@ def _first_few(values: Iterable[int]) -> list[int]:
     return sorted(set(values))[:FEWEST_FRAMES]
 
 
-def _is_test(frame: bytes) -> bool:
-    if frame[1] > 3 or not _REVISION_DATE.fullmatch(frame[3:6].hex()):
-        return False
-    return frame[1] != 1 or bool(frame[11] & _TEST_STATUS)
+def _tests_among(frames: list[Reception]) -> list[Reception]:
+    """Message 1 needs more than a date: a test's status, or the same date in message 2."""
+    dated = [f for f in frames if f.data[1] <= 3 and _REVISION_DATE.fullmatch(f.data[_DATE].hex())]
+    seconded = {frame.data[_DATE] for frame in dated if frame.data[1] == 2}
+    return [
+        frame
+        for frame in dated
+        if frame.data[1] != 1 or frame.data[11] & _TEST_STATUS or frame.data[_DATE] in seconded
+    ]
 
 
 def _header(copy: Reception) -> Header:
     frame = copy.data
     serial, status = int.from_bytes(frame[3:5]), int.from_bytes(frame[7:9])
     has_wrapped = bool(status & STATUS_BITS["profile_id_overflow"])
-    return Header(copy.time, copy.satellite, passes_crc(frame), serial, frame[5], has_wrapped)
+    is_intact = passes_crc(frame)
+    return Header(copy.time, copy.satellite, is_intact, serial, frame[5], has_wrapped, frame[6])

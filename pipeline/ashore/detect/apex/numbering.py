@@ -12,6 +12,7 @@ _WRAP = 256
 _SHORTEST_CYCLE_SECONDS = 3 * 3600
 _DATE_TOLERANCE = 0.3
 """In cycles: how far from its due time a surfacing may be, and still be numbered by it."""
+_LONGEST_SURFACING_SECONDS = 36 * 3600
 _FIRST_PROFILE_SECONDS = 2 * 86400
 """The first profile comes about a day after the prelude, however long the later cycles are."""
 
@@ -23,6 +24,13 @@ class Sighting:
     number: int | None = None
     is_wrap_assumed: bool = False
     """Whether nothing showed how often the counter had wrapped."""
+
+    @property
+    def is_overruled(self) -> bool:
+        """Whether its number is not the one that its counter gave."""
+        if self.identity is None or self.number is None:
+            return False
+        return self.number % _WRAP != self.identity.profile_id
 
 
 def number_profiles(
@@ -111,7 +119,7 @@ def _nearest(count: int, expected: float) -> int:
 
 
 def _place_between(sighting: Sighting, known: list[tuple[int, int]], period: float | None) -> None:
-    """By the date, else by a lone copy of the counter that keeps the order."""
+    """By a lone counter that is next to a neighbour's, else the date, else any lone counter."""
     identity = sighting.identity
     if identity and identity.is_confirmed:
         return
@@ -123,10 +131,16 @@ def _place_between(sighting: Sighting, known: list[tuple[int, int]], period: flo
         period = (after[0][0] - before[0][0]) / cycles if cycles else float("inf")
     expected = number + (sighting.time - time) / period if period else number
     candidates = []
-    if period and abs(expected - round(expected)) < _DATE_TOLERANCE:
+    # Two profiles in one cycle would be mixed by the vote.
+    is_other_dive = abs(sighting.time - time) > _LONGEST_SURFACING_SECONDS
+    is_due = period and abs(expected - round(expected)) < _DATE_TOLERANCE
+    if is_due and not (is_other_dive and round(expected) == number):
         candidates.append(round(expected))
     if identity:
-        candidates.append(_nearest(identity.profile_id, expected))
+        counted = _nearest(identity.profile_id, expected)
+        is_next = any(abs(counted - other) == 1 for _, other in before + after)
+        is_free = all(counted != other for _, other in before + after)
+        candidates.insert(0 if is_next and is_free else 1, counted)
     for candidate in candidates:
         if (before[0][1] if before else 1) <= candidate <= (after[0][1] if after else candidate):
             sighting.number = candidate

@@ -165,6 +165,12 @@ class _Planner:
         )
         assumed = (group for group, sighting in sightings.items() if sighting.is_wrap_assumed)
         self._report(Kind.NOTICE, what, _heads(assumed))
+        what = (
+            "surfacings of {} are numbered by their dates, as the only copy of the profile counter "
+            "does not fit the other cycles. It stays in ENG_PROFILE_ID"
+        )
+        overruled = (group for group, sighting in sightings.items() if sighting.is_overruled)
+        self._report(Kind.NOTICE, what, _heads(overruled))
         return cycles
 
     def _add_job(self, profile: int, parts: list[Group], firmware: str) -> None:

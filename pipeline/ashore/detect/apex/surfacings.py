@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ashore.detect.apex.facts import FEWEST_FRAMES, Spell
 from ashore.model import Source
+from ashore.model.apex.firmwares import FIRMWARES
 
 _SILENCE_SECONDS = 10 * 3600
 _FEWEST_MESSAGES = 2
@@ -71,11 +72,27 @@ def group_spells(spells: Iterable[Filed]) -> tuple[list[Group], list[Filed]]:
     strays = _attach([filed for filed in ordered if id(filed) not in taken], groups)
     real = []
     for group in groups:
-        if _distinct(spell.frames for spell in group.spells) >= FEWEST_FRAMES:
+        if not _is_ghost(group):
             real.append(group)
         else:
             strays += group.core + group.fringe
     return real, strays
+
+
+def _is_ghost(group: Group) -> bool:
+    """A whole block is none, however short: the test messages, or a profile of a few levels."""
+    numbers = {number for filed in group.core for number in filed.spell.sure}
+    if max(len(numbers), _distinct(spell.frames for spell in group.spells)) >= FEWEST_FRAMES:
+        return False
+    if group.is_test:
+        return not numbers >= {1, 2}
+    return not any(
+        numbers.issuperset(range(1, firmware.last_message(header.levels) + 1))
+        for spell in group.spells
+        for header in spell.headers
+        for firmware in FIRMWARES.values()
+        if header.is_good
+    )
 
 
 def identify(spells: Iterable[Spell]) -> Identity | None:

@@ -25,6 +25,7 @@ from ashore.model.apex.fields import (
     Layout,
     size_of,
 )
+from ashore.model.apex.frames import SHORT_BODY
 from ashore_conventions.floats.apex import STATUS_BITS, STATUS_BITS_061810, STATUS_BITS_110613
 
 
@@ -57,6 +58,10 @@ class Firmware:
     def profile_end(self, levels: int) -> int:
         """The offset in the stream."""
         return size_of(self.head) + levels * size_of(self.level)
+
+    def last_message(self, levels: int, body_size: int = SHORT_BODY) -> int:
+        """The number of the message in which a profile of this length ends."""
+        return len(self.engineering) - (-self.profile_end(levels) // body_size)
 
 
 def _sample(pattern: str, level: Layout) -> Layout:

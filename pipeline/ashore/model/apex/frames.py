@@ -4,6 +4,7 @@ FRAME_SIZES = (31, 32)
 """With a 28-bit Argos id, and with a 20-bit one."""
 BODY = 2
 """The offset of the first byte after the CRC and the message number."""
+SHORT_BODY = FRAME_SIZES[0] - BODY
 MESSAGE_NUMBERS = range(1, 74)
 """Enough for 255 levels with oxygen."""
 
