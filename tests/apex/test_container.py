@@ -6,7 +6,18 @@ import numpy as np
 import pytest
 
 from ashore.detect.argos import read_download
-from tests.apex.builders import ARGOS_ID, ENTRY, START, ds, framed, heard, prelude, same_values
+from tests.apex.builders import (
+    ARGOS_ID,
+    ENTRY,
+    LEVELS,
+    START,
+    ds,
+    framed,
+    heard,
+    prelude,
+    same_values,
+    without,
+)
 from tests.support.damage import damaged_copies
 
 FIX = "2 2020-03-01 12:12:00  30.250  {}  0.000 401650000"
@@ -70,6 +81,25 @@ def test_messages_under_a_damaged_header_are_not_given_to_the_float_before():
     download = read_download((TEXT + other).encode())
     assert len(download.platforms[ARGOS_ID].receptions) == 21
     assert [(p.offset, p.count) for p in download.problems] == [(len(TEXT), 22)]
+
+
+@pytest.mark.parametrize(("hours", "unheard"), [(-240, 0), (240, 1), (3, 0), (3, 1)])
+def test_passes_that_lost_their_header_count_only_if_they_are_the_floats(read, hours, unheard):
+    levels = [(t + 1234, s - 321, p + 3, o + 77) for t, s, p, o in LEVELS]
+    start = START + timedelta(hours=hours)
+    other = without(heard((3, 4, 5), start, serial=811, profile=6, levels=levels), unheard)
+    first, last = without(heard((3,)), 4), without(heard((70,)), 1)
+    entry = ENTRY + "cycle_hours = 240"
+    outcome = read(first + other + last, entry=entry)
+    assert same_values(outcome.only, read(ds(first) + ds(last), entry=entry).only)
+    assert outcome.only.attrs["completeness"] == "complete"
+    assert f"passed over {len(other)} Argos messages" in outcome.said("notice")
+
+
+@pytest.mark.parametrize("satellite", "BK")
+def test_downloads_joined_without_a_line_end_lose_nothing(satellite):
+    later = ds(heard((40,)), satellite)
+    assert traffic(TEXT.rstrip() + later) == traffic(TEXT + later)
 
 
 def test_diag_adds_positions_but_not_twice(read):

@@ -7,6 +7,7 @@ import pytest
 
 from tests.apex.builders import (
     ENTRY,
+    LEVELS,
     START,
     copies,
     ds,
@@ -109,6 +110,13 @@ def test_prelude_pass_without_a_good_copy_is_not_taken_for_a_profile(read):
     assert outcome.cycles[0].ENG_RECEPTIONS == 12
 
 
+def test_makers_test_months_before_the_launch_gives_the_firmware_but_no_mission(read):
+    outcome = read(prelude(START - timedelta(days=200)), surfacing(5), entry=None)
+    assert outcome.only.CYCLE_NUMBER == 5
+    assert "CONFIG_UP_TIME" not in outcome.only
+    assert "not the prelude of this mission" in outcome.said("notice")
+
+
 def test_profiles_part_without_a_long_silence(read):
     assert list(read(heard() + heard(start=START + timedelta(hours=8), profile=6)).cycles) == [5, 6]
 
@@ -126,6 +134,34 @@ def test_ghosts_make_no_product_and_do_not_bridge_surfacings(read):
     assert len([p for p in outcome.problems if "too few" in p.message]) == 1
 
 
+@pytest.mark.parametrize("count", [1, 5])
+def test_whole_block_of_a_shallow_profile_heard_once_is_no_ghost(read, count):
+    assert read(heard((3,), levels=LEVELS[-count:])).only.PRES.values.tolist() == [
+        4, 20, 40, 70, 100
+    ][:count]  # fmt: skip
+
+
+@pytest.mark.parametrize("minutes", [10, 600])
+def test_test_messages_heard_once_give_the_firmware(read, minutes):
+    tests = prelude(START - timedelta(minutes=minutes))[:2]
+    cycles = read(tests + heard((1,), profile=1), entry=None).cycles
+    assert (cycles[0].CONFIG_UP_TIME, len(cycles[1].PRES)) == (18, 18)
+
+
+def test_lone_length_stands_where_pressure_wavers_near_the_surface(read):
+    levels = [(9000, 35000, tenths, 4000) for tenths in (1000, 500, 50, 51, 49, 48, 44, 41)]
+    outcome = read(heard((3,), levels=levels))
+    assert outcome.only.PRES.values.tolist() == [4.1, 4.4, 4.8, 4.9, 5.1, 5, 50, 100]
+    assert not outcome.said("damage")
+
+
+def test_cycle_that_ends_early_is_not_merged_with_the_one_before(read):
+    start = START + 2 * CYCLE + timedelta(days=2)
+    regular = [surfacing(count) for count in (5, 6, 7)]
+    assert list(read(*regular, heard((3,), start, profile=8)).cycles) == [5, 6, 7, 8]
+    assert "lack message 1" in read(*regular, without(heard(start=start), 1)).said("waiting")
+
+
 def test_surfacing_without_message_1_is_numbered_by_its_date_or_waits(read):
     unheard = without(surfacing(7), 1)
     assert list(read(surfacing(5), unheard, surfacing(8)).cycles) == [5, 7, 8]
@@ -139,7 +175,9 @@ def test_surfacing_without_message_1_is_numbered_by_its_date_or_waits(read):
 def test_lone_corrupt_counter_does_not_derail_the_numbers(read, bit):
     time, first = copies(surfacing(7), 1)[0]
     damaged = [(time, forged(first, bit)), *without(surfacing(7), 1)]
-    assert list(read(surfacing(5), surfacing(6), damaged, surfacing(8)).cycles) == [5, 6, 7, 8]
+    outcome = read(surfacing(5), surfacing(6), damaged, surfacing(8))
+    assert list(outcome.cycles) == [5, 6, 7, 8]
+    assert ("numbered by their dates" in outcome.said("notice")) == (bit // 8 == 5)
 
 
 def test_restarted_counter_and_reused_id_are_set_aside(read):

@@ -24,6 +24,15 @@ def test_names_are_argos_and_stand_for_variables_of_the_products(definitions, in
         assert set(names.values()) <= vocabulary.keys()
 
 
+def test_apex_status_and_battery_at_park_have_the_names_that_coriolis_gives_them(real):
+    table = (real / "apex/coriolis-tables/_tech_param_name_1013.csv").read_text("latin-1")
+    theirs = {row[0]: row[3].strip() for row in (line.split(";") for line in table.splitlines())}
+    own = {"1001": "STATUS", "1010": "VOLTAGE_PARK_END", "1011": "CURRENT_PARK_END"}
+    own |= {"1012": "VOLTAGE_SBE41", "1013": "CURRENT_SBE41"}
+    for number, name in own.items():
+        assert FAMILIES["apex-apf9"].technical[f"ENG_{name}"] == theirs[number]
+
+
 def test_parameters_have_the_unit_of_the_products():
     spellings = {"psu": "1", "count": "1", "mg/m3": "mg/m^3", "m-1": "1/m"}
     spellings["microMoleQuanta/m^2/sec"] = "umol/m^2/s"

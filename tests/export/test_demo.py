@@ -112,7 +112,7 @@ def test_technical_values_are_in_the_unit_that_ends_their_name(demo):
     tech = opened(demo, "simulated-apex", "{}_tech.nc")
     product = product_of(demo, "simulated-apex", 2)
     row = (tech["CYCLE_NUMBER"] == 2) & (
-        tech["TECHNICAL_PARAMETER_NAME"] == "CURRENT_BatterySBEPump_mA"
+        tech["TECHNICAL_PARAMETER_NAME"] == "CURRENT_BatterySBEParkEnd_mA"
     )
     assert product.ENG_CURRENT_SBE41.units == "A"
     milliamps = float(tech["TECHNICAL_PARAMETER_VALUE"][row][0])

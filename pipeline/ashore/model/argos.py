@@ -7,6 +7,8 @@ from ashore.model.problems import Problem
 
 LOCATION_CLASSES = "3210ABZ"
 """From best to worst. Z is no usable position."""
+PASS_GAP_SECONDS = 20 * 60
+"""Messages that are further apart were not heard in one pass."""
 
 
 class Reception(NamedTuple):
@@ -20,6 +22,8 @@ class Reception(NamedTuple):
     repeats: int = 1
     """How many identical receptions the Argos centre merged into this one."""
     offset: int = 0
+    headless_pass: int = 0
+    """If it was not heard in the pass of the header above it, the offset where its own begins."""
 
 
 class Fix(NamedTuple):

@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 
 from ashore.model.apex.firmwares import FIRMWARES
 from ashore.model.apex.frames import FRAME_SIZES, MESSAGE_NUMBERS, passes_crc
-from ashore.model.argos import Reception, Traffic
+from ashore.model.argos import PASS_GAP_SECONDS, Reception, Traffic
 from ashore_conventions.floats.apex import STATUS_BITS
 
 FEWEST_FRAMES = 4
 """With fewer, and no whole block, a surfacing is a ghost: a platform whose id was misread."""
 
-_SPELL_GAP_SECONDS = 20 * 60
 _NEXT_MESSAGE_SECONDS = range(20, 256)
 _FEWEST_IN_SEQUENCE = 3
 _REVISION_DATE = re.compile(r"(0[1-9]|1[0-2])([0-2]\d|3[01])[0-2]\d")
@@ -64,6 +63,11 @@ def is_good(frame: bytes) -> bool:
     return frame[1] in MESSAGE_NUMBERS and passes_crc(frame)
 
 
+def names_firmware(frame: bytes) -> bool:
+    """As the test messages of a known firmware do."""
+    return frame[1] <= 3 and frame[_DATE].hex() in FIRMWARES
+
+
 def in_sequence(frames: Sequence[Reception]) -> list[Reception]:
     """Those that follow the message numbered one less. This shows an APEX where no CRC does."""
     found = [
@@ -98,7 +102,7 @@ def spells_in(facts: Mapping[str, Any]) -> Iterator[Spell]:
 def _spells(frames: Sequence[Reception]) -> list[list[Reception]]:
     spells: list[list[Reception]] = []
     for frame in frames:
-        if not spells or frame.time - spells[-1][-1].time > _SPELL_GAP_SECONDS:
+        if not spells or frame.time - spells[-1][-1].time > PASS_GAP_SECONDS:
             spells.append([])
         spells[-1].append(frame)
     return [part for spell in spells for part in _tests_then_data(spell)]
@@ -107,8 +111,8 @@ def _spells(frames: Sequence[Reception]) -> list[list[Reception]]:
 def _tests_then_data(frames: list[Reception]) -> list[list[Reception]]:
     """On the bench, a profile can follow the test messages within one pass."""
     good = [frame for frame in frames if is_good(frame.data)]
-    tests = _tests_among(good)
-    if any(test.data[1] == 2 and test.data[_DATE].hex() in FIRMWARES for test in tests):
+    tests = [frame for frame in good if names_firmware(frame.data)]
+    if any(test.data[1] == 2 for test in tests):
         end = tests[-1].time
         if len({frame.data[1] for frame in good if frame.time > end}) > 1:
             return [[f for f in frames if f.time <= end], [f for f in frames if f.time > end]]

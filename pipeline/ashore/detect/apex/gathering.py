@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
+from ashore.detect.apex.attribution import own_traffic
 from ashore.detect.apex.facts import whole_frames
 from ashore.detect.apex.voting import bits_apart, choose_messages, weight
 from ashore.detect.argos import merge_traffic, read_download
@@ -22,7 +23,7 @@ _RECOGNISABLE_BITS = 48
 def gather_surfacing(work: Work) -> Surfacing:
     details = work.job.details
     firmware, is_prelude = FIRMWARES[details["firmware"]], details["is_prelude"]
-    traffic = merge_traffic(_own_traffic(work))
+    traffic = merge_traffic(_in_surfacing(work))
     frames = _of_one_length(whole_frames([r for r in traffic.receptions if r.satellite]))
     heard = choose_messages(frames, partial(firmware.layout, is_test=is_prelude))
     messages = {number: message for number, message in heard.items() if message.versions}
@@ -47,11 +48,12 @@ def gather_surfacing(work: Work) -> Surfacing:
     )
 
 
-def _own_traffic(work: Work) -> Iterator[Traffic]:
-    edges = work.job.details["edges"]
+def _in_surfacing(work: Work) -> Iterator[Traffic]:
+    edges, argos_id = work.job.details["edges"], work.job.details["argos_id"]
     for source in work.job.sources:
-        if download := work.read(source).parsed(read_download):
-            traffic = download.platforms[work.job.details["argos_id"]]
+        raw = work.read(source)
+        if download := raw.parsed(read_download):
+            traffic = own_traffic(raw, argos_id, download.platforms[argos_id])
             yield Traffic(
                 [heard for heard in traffic.receptions if bisect(edges, heard.time) % 2],
                 [fix for fix in traffic.fixes if bisect(edges, fix.time) % 2],

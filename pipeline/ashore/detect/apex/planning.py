@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 _LAUNCH_SLACK_SECONDS = 86400
 """A launch date is often known only to the day."""
+_BENCH_SECONDS = 30 * 86400
+_CYCLE_STRETCH = 1.05
 _DATES_NAMED = 3
 
 
@@ -99,7 +101,7 @@ class _Planner:
     def _prelude(self, tests: list[Group], profiles: list[Group]) -> Group | None:
         """The last tests before the first profile: earlier ones may be of another mission."""
         before = [group for group in tests if not profiles or group.start < profiles[0].start]
-        prelude = before[-1] if before else None
+        prelude = before[-1] if before and not _is_on_bench(before[-1], profiles) else None
         what = "test messages of {} are not the prelude of this mission, and make no product"
         self._report(Kind.NOTICE, what, _heads(group for group in tests if group is not prelude))
         return prelude
@@ -137,7 +139,7 @@ class _Planner:
         """Parts of one surfacing that a long silence split get one number, and so one job."""
         hours = self.entry.cycle_hours if self.entry else None
         if prelude and not hours:
-            hours = _commonest(spell.cycle_hours for spell in prelude.spells if spell.cycle_hours)
+            hours = _cycle_hours(prelude)
         launch = self.launch or (prelude.start if prelude else None)
         sightings = {group: Sighting(group.start, identify(group.spells)) for group in profiles}
         number_profiles(list(sightings.values()), launch, hours * 3600 if hours else None)
@@ -202,6 +204,22 @@ class _Planner:
         source = concerned[0].source.sha256
         message = f"{pattern.format(named)}."
         self.plan.problems.append(Problem(kind, message, source, None, len(days), self.platform))
+
+
+def _cycle_hours(tests: Group) -> int | None:
+    return _commonest(spell.cycle_hours for spell in tests.spells if spell.cycle_hours)
+
+
+def _is_on_bench(tests: Group, profiles: list[Group]) -> bool:
+    """The maker runs the prelude too, with other settings, long before the first cycle."""
+    if not (hours := _cycle_hours(tests)):
+        return False
+    idle = [
+        group.start - tests.end - identity.profile_id * hours * 3600 * _CYCLE_STRETCH
+        for group in profiles
+        if (identity := identify(group.spells)) and not identity.has_wrapped
+    ]
+    return min(idle, default=0) > _BENCH_SECONDS
 
 
 def _heads(groups: Iterable[Group]) -> list[Filed]:

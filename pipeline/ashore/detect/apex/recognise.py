@@ -1,5 +1,6 @@
 """Which platforms of an Argos download may be APEX floats."""
 
+from ashore.detect.apex.attribution import own_traffic
 from ashore.detect.apex.facts import describe, in_sequence, is_good, whole_frames
 from ashore.detect.argos import merge_traffic, read_download
 from ashore.model import Claim, Detection, Kind, Problem, RawFile, tally
@@ -16,7 +17,8 @@ def detect_apex(raw: RawFile) -> Detection | None:
     download = raw.parsed(read_download)
     if download is None:
         return None
-    platforms = {number: merge_traffic([t]) for number, t in sorted(download.platforms.items())}
+    own = {number: own_traffic(raw, number, t) for number, t in download.platforms.items()}
+    platforms = {number: merge_traffic([t]) for number, t in sorted(own.items())}
     floats = {number: traffic for number, traffic in platforms.items() if _may_be_apex(traffic)}
     if not floats:
         message = (
@@ -26,6 +28,12 @@ def detect_apex(raw: RawFile) -> Detection | None:
         return Detection(download.format, problems=[Problem(Kind.REFUSED, message)])
     claims = [Claim(INSTRUMENT, str(number), describe(t)) for number, t in floats.items()]
     problems = [*download.problems, *_cut_messages(floats), *_other_platforms(platforms, floats)]
+    if count := sum(len(download.platforms[n].receptions) - len(own[n].receptions) for n in floats):
+        message = (
+            f"passed over {count} Argos message{'s' * (count > 1)} of other passes than the header "
+            "above them, which are not seen to be that float's. Download this period again."
+        )
+        problems.append(Problem(Kind.NOTICE, message, count=count))
     return Detection(download.format, claims, problems)
 
 

@@ -11,7 +11,7 @@ from ashore.detect.apex.facts import FEWEST_FRAMES, Spell
 from ashore.model import Source
 from ashore.model.apex.firmwares import FIRMWARES
 
-_SILENCE_SECONDS = 10 * 3600
+SILENCE_SECONDS = 10 * 3600
 _FEWEST_MESSAGES = 2
 """Another instrument may repeat one frame that passes the CRC by chance."""
 _GOOD_WEIGHT, _FAILED_WEIGHT = 2, 1
@@ -118,7 +118,7 @@ def _between_silences(spells: list[Filed]) -> list[list[Filed]]:
     runs: list[list[Filed]] = []
     end = 0
     for filed in spells:
-        if not runs or filed.spell.first - end >= _SILENCE_SECONDS:
+        if not runs or filed.spell.first - end >= SILENCE_SECONDS:
             runs.append([])
         runs[-1].append(filed)
         end = max(end, filed.spell.last)
@@ -157,7 +157,7 @@ def _attach(loose: list[Filed], groups: list[Group]) -> list[Filed]:
                 for i in (after - 1, after)
                 if 0 <= i < len(groups)
             ),
-            default=(_SILENCE_SECONDS, 0),
+            default=(SILENCE_SECONDS, 0),
         )
-        (groups[nearest].fringe if gap < _SILENCE_SECONDS else strays).append(filed)
+        (groups[nearest].fringe if gap < SILENCE_SECONDS else strays).append(filed)
     return strays

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 
 from ashore import text
 from ashore.model import Kind, Problem
-from ashore.model.argos import Download, Fix, Reception, Traffic
+from ashore.model.argos import PASS_GAP_SECONDS, Download, Fix, Reception, Traffic
 
 _HEAD_BYTES = 1 << 16
 _YEARS = range(1978, 2200)
@@ -26,6 +26,7 @@ _ITEM = re.compile(
 )
 _DS_FIX = re.compile(rf" +([0-3ABZ]) +({_TIME}) +(-?\d+\.\d+) +(-?\d+\.\d{{3,}})")
 _DIAG_FIX = re.compile(r"(?s) *([0-3ABZ])\s.*?LAT1 *: *(\d+\.\d+)([NS]) +LON1 *: *(\d+\.\d+)([EW])")
+_GLUED_HEADER = re.compile(r"([0-9A-F]{2})(?=\d{5} +\d{3,9} +\d+ +\d+ +[A-Z])")
 _HEX_LETTER = re.compile("[A-F]")
 _LOST_HEADER = re.compile(r"\d{4} ++\d{4}|^ ?\S")
 _DAMAGED_RECORD = re.compile(r" *(?:\S?\d|[0-9A-F]{2} )")
@@ -45,13 +46,13 @@ def read_download(data: bytes) -> Download | None:
 
 
 def _plain(data: bytes) -> str:
-    """Upper case with LF line ends. Offsets stay those of the file, unless it has wide text."""
+    """Upper case with LF line ends. Offsets stay those of the file, but for wide or glued text."""
     data = text.narrow(data).rstrip(b"\x1a\x00").upper()
     data = data.replace(b"\r\n", b" \n").replace(b"\r", b"\n").replace(b"\t", b" ")
-    # Downloads that were joined into one file keep their byte-order marks.
+    # Downloads that were joined into one file keep their byte-order marks, and may share a line.
     for blank in (codecs.BOM_UTF8, b"\xc2\xa0", b"\xa0"):
         data = data.replace(blank, b" " * len(blank))
-    return data.decode("latin-1") + "\n"
+    return _GLUED_HEADER.sub("\\1\n", data.decode("latin-1")) + "\n"
 
 
 @dataclass
@@ -62,6 +63,8 @@ class _Reader:
     unreadable: list[int] = field(default_factory=list)
     current: tuple[int, str] | None = None
     """Platform and satellite of the pass being read."""
+    previous: Reception | None = None
+    """The message before, under the same header."""
     has_passes: bool = False
 
     def take(self, item: re.Match[str]) -> None:
@@ -69,8 +72,9 @@ class _Reader:
             if self.current is None:
                 raise ValueError("a message outside any pass")
             time, repeats = _seconds(item["time"]), max(int(item["repeats"]), 1)
-            reception = Reception(time, self.current[1], b"", repeats, item.start())
-            self._add(self.current[0], reception, item["values"])
+            headless = self._headless_pass(time, item.start())
+            self.previous = Reception(time, self.current[1], b"", repeats, item.start(), headless)
+            self._add(self.current[0], self.previous, item["values"])
         elif item["id"]:
             self._take_pass(int(item["id"]), item["satellite"], item["fix"])
         elif item["diag_id"]:
@@ -82,8 +86,14 @@ class _Reader:
             if _DAMAGED_RECORD.match(item["other"]):
                 raise ValueError("a damaged line")
 
+    def _headless_pass(self, time: int, offset: int) -> int:
+        if self.previous is None:
+            return 0
+        is_apart = abs(time - self.previous.time) > PASS_GAP_SECONDS
+        return offset if is_apart else self.previous.headless_pass
+
     def _take_pass(self, platform: int, satellite: str, rest: str) -> None:
-        self.current, self.has_passes = (platform, satellite), True
+        self.current, self.previous, self.has_passes = (platform, satellite), None, True
         fixes = self.platforms[platform].fixes
         if found := _DS_FIX.match(rest):
             position = _position(float(found[3]), float(found[4]))
@@ -115,7 +125,7 @@ class _Reader:
             traffic = self.platforms[platform]
             read = _from_decimal if _is_decimal(texts) else _from_hex
             traffic.receptions = [
-                Reception(heard.time, heard.satellite, read(values), heard.repeats, heard.offset)
+                Reception(heard.time, heard.satellite, read(values), *heard[3:])
                 for heard, values in zip(traffic.receptions, texts, strict=True)
             ]
         problems = []
