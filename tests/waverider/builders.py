@@ -92,6 +92,11 @@ def vectors(codes, channel):
     return np.hstack([motion(codes), np.frombuffer(sent, np.uint8).reshape(-1, 3)])
 
 
+def carrying(*sent, seed=0):
+    channel = framed(*sent)
+    return vectors(swell(len(channel) // 3 * 2 + 2, seed), channel)
+
+
 class Stream:
     """Records from `start`, each followed by its messages, and 600 vectors of one more."""
 

@@ -15,7 +15,7 @@ from tests.support.flags import has_cause
 from tests.waverider.builders import (
     NOON,
     RECORD,
-    framed,
+    carrying,
     hva,
     lines,
     message,
@@ -23,19 +23,12 @@ from tests.waverider.builders import (
     position,
     read,
     sea_temperature,
-    swell,
-    vectors,
     with_crc,
 )
 
 
 def is_claimed(data):
     return any(detect(RawFile("", data)) for detect in (detect_text, detect_argos, detect_binary))
-
-
-def carrying(*sent, seed=0):
-    channel = framed(*sent)
-    return vectors(swell(len(channel) // 3 * 2 + 2, seed), channel)
 
 
 def test_the_worked_example_of_a_hexadecimal_vector():
@@ -166,7 +159,7 @@ def test_an_old_position_that_is_still_being_sent_does_not_reopen_its_day(tmp_pa
     assert "skipped" not in problems
 
 
-def test_vectors_without_a_whole_message_are_refused_with_advice(tmp_path, text):
+def test_vectors_without_a_whole_message_wait_with_advice(tmp_path, text):
     found, problems = read(tmp_path, hva(text[RECORD + 30 : RECORD + 60]))
     assert found is None
     assert "buoy and time are unknown" in problems

@@ -111,3 +111,7 @@ class BuoyEntry(Entry):
 
     def identity(self) -> Hashable:
         return ("argos", self.argos_id) if self.datastamp is None else ("datastamp", self.datastamp)
+
+    def aliases(self) -> tuple[Hashable, ...]:
+        both = self.datastamp is not None and self.argos_id is not None
+        return (("argos", self.argos_id),) if both else ()

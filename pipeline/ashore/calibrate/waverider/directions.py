@@ -89,8 +89,9 @@ def _report_magnetic(grid: Grid, work: Work) -> None:
     rows = len(grid.starts)
     given = [~np.isnan(grid[name]).reshape(rows, -1).all(axis=1) for name in waves.DIRECTIONS]
     if count := int((np.any(given, axis=0) & (grid["true_north"] == 0)).sum()):
+        period = work.job.details["period"]
         message = (
-            f"the directions of {count} half hour{'s' * (count > 1)} of {work.job.key} stay "
+            f"the directions of {count} half hour{'s' * (count > 1)} of {period} stay "
             f"magnetic, for want of a position or of a date within {declination.MODEL}. Give "
             "'latitude' and 'longitude', or 'declination', in the registry."
         )

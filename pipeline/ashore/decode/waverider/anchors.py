@@ -8,9 +8,10 @@ import numpy as np
 from ashore.model import Integers
 from ashore.model.waverider.crc import Bytes
 from ashore.model.waverider.frames import Reel, State
+from ashore.model.waverider.messages import SYNCHRONISATION
 from ashore.model.waverider.motion import motion_bytes
 from ashore.model.waverider.records import Decoded
-from ashore.model.waverider.timebase import HALF_HOUR, HOUR, RECORD_VECTORS
+from ashore.model.waverider.timebase import HALF_HOUR, HOUR, RECORD_VECTORS, VECTOR_RATE_HZ
 
 
 class Sync(NamedTuple):
@@ -23,6 +24,7 @@ class Anchor(NamedTuple):
     end: int
     """The position after the record's last vector."""
     half_hour: int
+    guessed: bool
 
 
 def syncs_of(decoded: Decoded) -> dict[int, Sync]:
@@ -41,6 +43,17 @@ def find_anchors(reel: Reel, syncs: dict[int, Sync]) -> list[Anchor]:
     """Where several vectors match, as in calm water, a neighbouring record must say which."""
     matches = _matches(reel, syncs)
     ends = {half_hour: found[0] for half_hour, found in matches.items() if len(found) == 1}
+    guessed = not ends
+    _spread(ends, matches, syncs)
+    if guessed:
+        for half_hour, end in _ends_by_arrival(reel, matches, syncs):
+            if half_hour not in ends:
+                ends[half_hour] = end
+                _spread(ends, matches, syncs)
+    return sorted(Anchor(end, half_hour, guessed) for half_hour, end in ends.items())
+
+
+def _spread(ends: dict[int, int], matches: dict[int, list[int]], syncs: dict[int, Sync]) -> None:
     for half_hour in sorted(matches.keys() - ends.keys()):
         if half_hour - HALF_HOUR in ends:
             end = ends[half_hour - HALF_HOUR] + syncs[half_hour].vectors
@@ -49,7 +62,24 @@ def find_anchors(reel: Reel, syncs: dict[int, Sync]) -> list[Anchor]:
         if half_hour + HALF_HOUR in ends:
             end = ends[half_hour + HALF_HOUR] - syncs[half_hour + HALF_HOUR].vectors
             ends |= {half_hour: end} if end in matches[half_hour] else {}
-    return sorted(Anchor(end, half_hour) for half_hour, end in ends.items())
+
+
+def _ends_by_arrival(
+    reel: Reel, matches: dict[int, list[int]], syncs: dict[int, Sync]
+) -> list[tuple[int, int]]:
+    """For each half hour, the last match before its message came. The promptest is first.
+
+    This is all there is when the motion is constant or periodic throughout, as on a test rig.
+    """
+    packets = reel.packets[reel.packets.id == SYNCHRONISATION.id]
+    ends = []
+    for half_hour, found in matches.items():
+        copies = packets.first_vector[packets.time == syncs[half_hour].time]
+        if len(copies):
+            arrival = int(reel.vectors.position[copies[0]]) + 1
+            before = [end for end in found if arrival - RECORD_VECTORS < end <= arrival]
+            ends += [(half_hour, end) for end in before[-1:]]
+    return sorted(ends, key=lambda item: item[1] - item[0] * VECTOR_RATE_HZ)
 
 
 def rough_times(reel: Reel, vectors: Integers) -> Integers:

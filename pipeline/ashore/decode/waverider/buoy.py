@@ -45,7 +45,12 @@ def _one_record_each(messages: list[Decoded], work: Work) -> Iterator[Decoded]:
     for decoded in messages:
         if decoded.message in RECORD_MESSAGES:
             votes.update(dict(zip(decoded.times.tolist(), decoded.votes.tolist(), strict=True)))
-    credible = [time for time in votes if time % HALF_HOUR == 0 or votes[time] > 1]
+    regular = np.array([time for time in votes if time % HALF_HOUR == 0])
+    credible = [
+        time
+        for time in votes
+        if time % HALF_HOUR == 0 or votes[time] > 1 or (abs(regular - time) > 2 * HOUR).all()
+    ]
     ranked = sorted(credible, key=lambda time: (time % HALF_HOUR == 0, votes[time], time))
     chosen = list({time // HALF_HOUR: time for time in ranked}.values())
     _report(

@@ -32,8 +32,8 @@ def gather_motion(reels: list[Reel], syncs: dict[int, Sync], work: Work) -> dict
         if len(left):
             source = reel.sources[np.searchsorted(reel.starts, left[0], "right") - 1]
             message = (
-                f"{len(left)} vectors of {work.job.key} are left out, since no message 0xF23 fixes "
-                "their time. The file before or after may bring it."
+                f"{len(left)} vectors of {details['period']} are left out, since no message 0xF23 "
+                "fixes their time. The file before or after may bring it."
             )
             work.report(Kind.INCOMPLETE, message, source, count=len(left))
     return records
@@ -42,9 +42,8 @@ def gather_motion(reels: list[Reel], syncs: dict[int, Sync], work: Work) -> dict
 def _empty(sync: Sync | None) -> Motion:
     state = np.full(RECORD_VECTORS, State.MOTION_LOST, np.uint8)
     if sync:
-        state[sync.vectors :] = (
-            0  # The record is over: nothing is missing, and nothing may go here.
-        )
+        # The record is over: nothing is missing, and nothing may go here.
+        state[sync.vectors :] = 0
     return Motion(np.full((RECORD_VECTORS, 6), NAN_CODE, np.int16), state)
 
 

@@ -46,7 +46,12 @@ class Timeline:
     datastamp: int
 
     def spans(self) -> Iterator[Span]:
-        for before, after in pairwise([None, *find_anchors(self.reel, self.syncs), None]):
+        anchors = find_anchors(self.reel, self.syncs)
+        guessed = any(anchor.guessed for anchor in anchors)
+        return (span._replace(counted=span.counted or guessed) for span in self._around(anchors))
+
+    def _around(self, anchors: list[Anchor]) -> Iterator[Span]:
+        for before, after in pairwise([None, *anchors, None]):
             if before and after:
                 yield from self._between(before, after)
             elif after:
@@ -88,7 +93,7 @@ class Timeline:
 
     def _backward(self, anchor: Anchor, low: int) -> Iterator[Span]:
         unbroken = int(self._gaps[self._gaps < anchor.end].max(initial=low))
-        end, half_hour = anchor
+        end, half_hour = anchor.end, anchor.half_hour
         for step in range(_RECORDS_COUNTED + 1):
             first = end - self._length(half_hour)
             sure = max(unbroken, first) if step == 0 else end
@@ -112,7 +117,7 @@ class Timeline:
             return int(distances[distances >= beyond].min(initial=farthest))
 
         # A gap lies before its vector, so one at the anchor's end is no obstacle going back.
-        gaps, breaks = (direction * (at - anchor.end) for at in (self._gaps, self._breaks))
+        gaps, breaks = (direction * (at - anchor.end) for at in (self._obstacles, self._breaks))
         least = int(direction < 0)
         objection = nearest(direction * since[wrong])
         agreeing = direction * since[~wrong & (wait <= _WAIT[1])]
@@ -129,6 +134,11 @@ class Timeline:
     def _gaps(self) -> Integers:
         vectors = self.reel.vectors
         return vectors.position[vectors.marked(State.GAP | State.BREAK)]
+
+    @cached_property
+    def _obstacles(self) -> Integers:
+        vectors = self.reel.vectors
+        return np.setdiff1d(self._gaps, vectors.position[vectors.marked(State.IDLE_SEAM)])
 
     @cached_property
     def _breaks(self) -> Integers:

@@ -39,8 +39,8 @@ def detect_argos(raw: RawFile) -> Detection | None:
         if not heard.usable.all(axis=1).any():
             continue
         # The currents are from the two hours before as well.
-        facts = {"spans": spans(heard.times[heard.usable.any(axis=1)], 2 * HOUR, 0)}
-        claims.append(Claim(INSTRUMENT, f"argos-{argos_id}", facts))
+        times = spans(heard.times[heard.usable.any(axis=1)], 2 * HOUR, 0)
+        claims.append(Claim(INSTRUMENT, f"argos-{argos_id}", {"spans": {str(argos_id): times}}))
         if len(damaged := np.flatnonzero(~heard.usable.all(axis=1))):
             message = (
                 f"skipped all or part of {counted(len(damaged), 'message')} from Argos id "

@@ -7,7 +7,6 @@ from ashore.detect.waverider.screening import Transmission, screen
 from ashore.model import Integers
 from ashore.model.waverider.crc import Bytes, crc4
 from ashore.model.waverider.layout import HEADER_BYTES
-from ashore.model.waverider.timebase import DAY
 
 FORMAT = "Waverider messages"
 
@@ -27,8 +26,8 @@ def read_bare(data: bytes) -> Transmission | None:
     unknown = np.array([_is_unknown_message(content[a:b]) for a, b in holes.tolist()], bool)
     starts = np.sort(np.r_[limits[:, 0], holes[unknown, 0]])
     found = headers(content, starts, np.zeros((len(starts), 2), int))
-    padding = np.array([not content[a:b].any() for a, b in holes.tolist()], bool)
-    packets, problems = screen(found, holes[~unknown & ~padding, 0], starts, 32 * DAY)
+    padding = np.array([_is_padding(content[a:b]) for a, b in holes.tolist()], bool)
+    packets, problems = screen(found, holes[~unknown & ~padding, 0], starts, relayed=True)
     return Transmission(FORMAT, content, packets, problems)
 
 
@@ -61,7 +60,7 @@ def _mostly_messages(content: Bytes, limits: Integers) -> bool:
     """Whether they fill the file, or a buoy is named twice by headers that follow each other."""
     if not len(limits):
         return False
-    if np.diff(limits).sum() == len(content):
+    if np.diff(limits).sum() == limits[-1, 1] and _is_padding(content[limits[-1, 1] :]):
         return True
     starts = np.unique(np.r_[0, limits.ravel()])
     starts = starts[starts + HEADER_BYTES <= len(content)]
@@ -69,6 +68,10 @@ def _mostly_messages(content: Bytes, limits: Integers) -> bool:
     datastamps = _datastamps(content, starts)
     named_twice = ((np.diff(datastamps) == 0) & (datastamps[1:] % 0xFFFF > 0)).any()
     return bool(named_twice and (len(content) < 512 or 4 * np.diff(limits).sum() > len(content)))
+
+
+def _is_padding(content: Bytes) -> bool:
+    return not content.tobytes().strip(b"\0\r\n")
 
 
 def _is_unknown_message(content: Bytes) -> bool:

@@ -14,7 +14,7 @@ from ashore.model import Integers, Kind, Problem
 from ashore.model.waverider.crc import Bytes
 from ashore.model.waverider.frames import State, Vectors
 from ashore.model.waverider.motion import NAN_CODE, motion_codes
-from ashore.model.waverider.timebase import CLOCK_SET, HOUR, LATEST_TIME
+from ashore.model.waverider.timebase import CLOCK_SET, LATEST_TIME
 
 FORMAT = "Waverider binary vectors (.bva)"
 
@@ -53,7 +53,6 @@ def read_bva(data: bytes) -> Transmission | None:
         unframed.packets,
         offsets[unframed.damaged[:, 0]],
         offsets[unframed.packets.first_vector],
-        seconds_apart=2 * HOUR,
     )
     _doubt(vectors, np.concatenate([unframed.damaged, _silences(vectors, unframed)]))
     head, tail = data[: runs[0].start], data[runs[-1].end :]
@@ -75,6 +74,12 @@ def _alignment(content: Bytes) -> int | None:
         for alignment in range(WIDTH):
             if len(_proven(content[start + alignment : start + _PROBE], len(content) <= _PROBE)):
                 return alignment
+    # A channel that mostly idles may have its few packets anywhere.
+    for alignment in range(WIDTH):
+        channel = as_vectors(content[alignment:_PROBE]).channel
+        idles = 2 * np.count_nonzero(channel == FLAG) > channel.size
+        if idles and len(_proven(content[alignment:], one_will_do=True)):
+            return alignment
     return None
 
 

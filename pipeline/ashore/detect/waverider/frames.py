@@ -1,11 +1,15 @@
 """Gathering a job's messages and vectors from its files."""
 
+from itertools import islice
+
 import numpy as np
 
 from ashore.detect.waverider.argos import argos_copies
+from ashore.detect.waverider.hva import read_as_one
 from ashore.detect.waverider.recognise import read_transmission
+from ashore.detect.waverider.screening import Transmission
 from ashore.detect.waverider.splicing import copies_of, piece_of, splice
-from ashore.model import Work
+from ashore.model import Source, Work
 from ashore.model.waverider import messages
 from ashore.model.waverider.frames import BuoyFrames, Copy
 from ashore.model.waverider.timebase import LOOK_AHEAD, LOOK_BACK
@@ -23,17 +27,27 @@ def read_frames(work: Work) -> BuoyFrames:
     start, end, datastamp = details["start"], details["end"], details["number"]
     copies: list[Copy] = []
     pieces = []
-    for source in work.job.sources:
-        file = work.read(source).parsed(read_transmission)
-        assert file
+    remaining = iter(work.job.sources)
+    for length in details["run_lengths"]:
+        sources = tuple(islice(remaining, length))
+        file = _read(sources, work)
         packets = file.packets
         own = (packets.datastamp == datastamp) & (packets.time < end + LOOK_AHEAD)
         near = own & (packets.time >= start - LOOK_AHEAD)
         earlier = (
             own & (packets.time >= start - LOOK_BACK) & np.isin(packets.id, _WANTED_FROM_BEFORE)
         )
-        copies += copies_of(file, packets[near | earlier], (source,))
+        copies += copies_of(file, packets[near | earlier], sources)
         if file.vectors and near.any():
-            pieces.append(piece_of(source, file, packets[near]))
+            pieces.append(piece_of(sources, file, packets[near]))
     reels, across_seams = splice(pieces, datastamp)
     return BuoyFrames(copies + across_seams, reels)
+
+
+def _read(sources: tuple[Source, ...], work: Work) -> Transmission:
+    if len(sources) == 1:
+        file = work.read(sources[0]).parsed(read_transmission)
+    else:
+        file = read_as_one([work.read(source).data for source in sources])
+    assert file
+    return file

@@ -11,7 +11,7 @@ from ashore.detect.waverider.screening import Transmission, counted, screen
 from ashore.model import Integers, Kind, Mask, Problem
 from ashore.model.waverider.crc import Bytes
 from ashore.model.waverider.frames import State, Vectors
-from ashore.model.waverider.timebase import HOUR
+from ashore.model.waverider.timebase import CLOCK_SET
 
 FORMAT = "Waverider hexadecimal vectors (.hva)"
 
@@ -24,9 +24,13 @@ _USABLE = np.isin(np.arange(256), [*b"-", *_REPAIRED])
 
 
 def read_hva(data: bytes) -> Transmission | None:
-    if not _has_vectors(data):
-        return None
-    data = text.narrow(data)
+    return read_as_one([data]) if _has_vectors(data) else None
+
+
+def read_as_one(files: list[bytes]) -> Transmission | None:
+    """Of files that follow each other. A seam that no message lies across counts as a gap."""
+    files = [text.narrow(file) for file in files]
+    data = b"".join(files)
     vectors, offsets = find_vectors(data)
     if not len(vectors):
         return None
@@ -37,13 +41,17 @@ def read_hva(data: bytes) -> Transmission | None:
         unframed.packets,
         offsets[unframed.damaged[:, 0]],
         offsets[unframed.packets.first_vector],
-        seconds_apart=2 * HOUR,
     )
     problems = [*_losses(vectors, offsets), *problems]
     # Damage that the receiver did not see may be a gap of whole turns of the sequence number.
     vectors.mark_gaps_around(unframed.damaged)
+    seams = np.searchsorted(offsets, np.cumsum([len(file) for file in files[:-1]], dtype=int))
+    for seam in seams[seams < len(vectors)].tolist():
+        if not ((packets.first_vector <= seam) & (packets.last_vector >= seam - 1)).any():
+            vectors.state[seam] |= np.uint8(State.GAP | State.IDLE_SEAM)
+    starts, undated = (0, *seams.tolist()), bool((unframed.packets.time < CLOCK_SET).any())
     ends = head[-_WIDTH:].strip(), tail.strip(b" \t\r\n\x1a\0")[:_WIDTH]
-    return Transmission(FORMAT, unframed.data, packets, problems, vectors, *ends)
+    return Transmission(FORMAT, unframed.data, packets, problems, vectors, *ends, starts, undated)
 
 
 def _has_vectors(data: bytes) -> bool:

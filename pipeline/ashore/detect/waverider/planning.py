@@ -1,38 +1,58 @@
-"""A buoy's jobs: one for each day, or each month, that its files touch."""
+"""The jobs of buoys: one for each day, or each month, that a buoy's files touch."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from ashore.model import Claimed, Job, Plan, Source
+from ashore.detect.waverider.edges import Run, join_runs
+from ashore.model import Claimed, Job, Kind, Plan, Problem
 from ashore.model.waverider.timebase import LOOK_AHEAD, LOOK_BACK
 from ashore.registry import Registry
 from ashore.registry.waverider import BuoyEntry
 
+_NO_MESSAGE = (
+    "holds no whole message, so its buoy and time are unknown. It is used once the file before or "
+    "after it arrives; if that is here, join the two and deliver the result."
+)
+
 
 def plan_buoy(stream: str, claims: Sequence[Claimed], registry: Registry) -> Plan:
-    link, _, number = stream.partition("-")
-    entry, platform = _registered(link, int(number), registry)
+    plan = Plan()
+    buoys: dict[int, list[Run]] = defaultdict(list)
+    for run in join_runs(claims):
+        for number in run.spans:
+            buoys[number].append(run)
+        if not run.spans:
+            plan.problems += [Problem(Kind.WAITING, _NO_MESSAGE, s.sha256) for s in run.sources]
+    for number, runs in sorted(buoys.items()):
+        plan.jobs += _jobs(stream.partition("-")[0], number, runs, registry)
+    return plan
+
+
+def _jobs(link: str, number: int, runs: list[Run], registry: Registry) -> Iterator[Job]:
+    entry, platform = _registered(link, number, registry)
     unit = "M" if entry and entry.period == "month" else "D"
     own: set[np.datetime64] = set()
-    sources: dict[np.datetime64, dict[Source, None]] = defaultdict(dict)
-    for claim in claims:
-        for first, last in claim.facts["spans"]:
+    needed: dict[np.datetime64, dict[int, Run]] = defaultdict(dict)
+    for index, run in enumerate(runs):
+        for first, last in run.spans[number]:
             own.update(_periods(first, last, unit))
             for period in _periods(first - LOOK_AHEAD, last + LOOK_BACK, unit):
-                sources[period][claim.source] = None
-    jobs = []
+                needed[period][index] = run
     for period in sorted(own):
         limits = np.array([period, period + 1])
         start, end = limits.astype("datetime64[s]").astype(int).tolist()
         first_day, last_day = (limits.astype("datetime64[D]") - np.array([0, 1])).tolist()
-        details = {"link": link, "number": int(number), "start": start, "end": end}
-        files = tuple(sources[period])
-        jobs.append(
-            Job(str(period), platform or stream, files, entry, details, (first_day, last_day))
+        details: dict[str, Any] = {"link": link, "number": number, "start": start, "end": end}
+        details["period"] = str(period)
+        details["run_lengths"] = [len(run.sources) for run in needed[period].values()]
+        files = tuple(source for run in needed[period].values() for source in run.sources)
+        name = f"{link}-{number}"
+        yield Job(
+            f"{period} of {name}", platform or name, files, entry, details, (first_day, last_day)
         )
-    return Plan(jobs)
 
 
 def _registered(link: str, number: int, registry: Registry) -> tuple[BuoyEntry | None, str | None]:

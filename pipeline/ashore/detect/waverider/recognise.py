@@ -1,10 +1,13 @@
 """Whose data a file holds, and from when."""
 
+from typing import Any
+
 import numpy as np
 
+from ashore.detect.waverider import hva
 from ashore.detect.waverider.bare import read_bare
 from ashore.detect.waverider.bva import read_bva
-from ashore.detect.waverider.hva import read_hva
+from ashore.detect.waverider.edges import edges_of
 from ashore.detect.waverider.screening import Transmission
 from ashore.model import Claim, Detection, Integers, Kind, Mask, Problem, RawFile
 from ashore.model.waverider.frames import Packets
@@ -13,15 +16,14 @@ from ashore.model.waverider.timebase import DAY, HALF_HOUR, HOUR
 
 INSTRUMENT = "waverider-mk4"
 
-_NO_MESSAGE = (
-    "holds no whole message with a true time, so its buoy and time are unknown. If it continues "
-    "another file, join the two and deliver that."
-)
+_STREAM = "dwr"
+"""All buoys are planned together, since a file without a whole message may continue any of them."""
+_NO_TIME = "holds no message with a true time, so its vectors cannot be dated."
 _CUT = "ends within a vector, which is lost unless the next file completes it."
 
 
 def detect_text(raw: RawFile) -> Detection | None:
-    return _detection(read_hva(raw.data))
+    return _detection(hva.read_hva(raw.data))
 
 
 def detect_binary(raw: RawFile) -> Detection | None:
@@ -29,30 +31,30 @@ def detect_binary(raw: RawFile) -> Detection | None:
 
 
 def read_transmission(data: bytes) -> Transmission | None:
-    return read_hva(data) or read_bare(data) or read_bva(data)
+    return hva.read_hva(data) or read_bare(data) or read_bva(data)
 
 
 def _detection(found: Transmission | None) -> Detection | None:
     if found is None:
         return None
     packets = found.packets[~_stale(found.packets)]
-    if not len(packets):
-        refusal = [Problem(Kind.REFUSED, _NO_MESSAGE)] if found.vectors else []
+    if not len(packets) and (found.format != hva.FORMAT or found.undated):
+        refusal = [Problem(Kind.REFUSED, _NO_TIME)] if found.vectors else []
         return Detection(found.format, problems=[*refusal, *found.problems])
     # Vectors reach beyond the times of the messages that came with them.
     margins = (2 * HOUR, 2 * HOUR) if found.vectors else (0, 0)
-    claims = [
-        Claim(
-            INSTRUMENT,
-            f"dwr-{datastamp}",
-            {"spans": spans(packets.time[packets.datastamp == datastamp], *margins)},
-        )
-        for datastamp in np.unique(packets.datastamp)
-    ]
+    facts: dict[str, Any] = {
+        "spans": {
+            str(datastamp): spans(packets.time[packets.datastamp == datastamp], *margins)
+            for datastamp in np.unique(packets.datastamp)
+        }
+    }
+    if found.format == hva.FORMAT:
+        facts["edges"] = edges_of(found)
     problems = list(found.problems)
     if found.tail:
         problems.append(Problem(Kind.NOTICE, _CUT))
-    return Detection(found.format, claims, problems)
+    return Detection(found.format, [Claim(INSTRUMENT, _STREAM, facts)], problems)
 
 
 def _stale(packets: Packets) -> Mask:

@@ -9,7 +9,7 @@ from ashore.model import Integers, Kind, Mask, Problem, tally
 from ashore.model.waverider.crc import Bytes
 from ashore.model.waverider.frames import Packets, Vectors
 from ashore.model.waverider.messages import COMMUNICATION_MESSAGES
-from ashore.model.waverider.timebase import CLOCK_SET, LATEST_TIME
+from ashore.model.waverider.timebase import CLOCK_SET, DAY, HOUR, LATEST_TIME
 
 _NEIGHBOURS = 4
 _QUORUM = 3
@@ -28,14 +28,23 @@ class Transmission:
     head: bytes = b""
     tail: bytes = b""
     """With `head`, the bytes of the vectors that the ends of the file cut through."""
+    starts: tuple[int, ...] = (0,)
+    """The first vector of each file, where several were read as one."""
+    undated: bool = False
+    """Whether it has messages from before the first GPS fix."""
 
 
 def screen(
-    packets: Packets, damaged: Integers, offsets: Integers, seconds_apart: int
+    packets: Packets, damaged: Integers, offsets: Integers, relayed: bool = False
 ) -> tuple[Packets, list[Problem]]:
-    """The messages to believe. `damaged` and `offsets` are bytes in the file, for the report."""
+    """The messages to believe. `damaged` and `offsets` are bytes in the file, for the report.
+
+    Messages that were `relayed` by satellite may be from many buoys, and days apart.
+    """
     command = np.isin(packets.id, [m.id for m in COMMUNICATION_MESSAGES]) & (packets.datastamp == 0)
     stray = _outvoted(packets.datastamp, 0, ~command)
+    if relayed:
+        stray &= np.bincount(packets.datastamp)[packets.datastamp] == 1
     unknown = ~stray & (SIZES[packets.id & 255] == 0)
     early = ~stray & ~unknown & ~command & (packets.time < CLOCK_SET)
     dated = ~stray & ~unknown & ~command & ~early
@@ -44,7 +53,10 @@ def screen(
     _, group, copies = np.unique(
         packets.time << 12 | packets.id, return_inverse=True, return_counts=True
     )
-    stray |= _outvoted(packets.time, seconds_apart, dated & ~stray) & (copies[group] == 1)
+    far, off = (_outvoted(packets.time, apart, dated & ~stray) for apart in (32 * DAY, 2 * HOUR))
+    # Damage would hardly move a time onto a half hour.
+    trusted = relayed | packets.whole_record
+    stray |= np.where(trusted, far, off) & (copies[group] == 1)
     ids = tally(np.array([f"0x{id:X}" for id in np.unique(packets.id[unknown])]), "id")
     findings = [
         (Kind.DAMAGE, damaged, "with a wrong length or checksum"),

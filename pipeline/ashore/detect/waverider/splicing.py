@@ -13,12 +13,13 @@ import numpy as np
 from ashore.detect.waverider import bva, hva
 from ashore.detect.waverider.packets import LONGEST_PACKET_VECTORS, SIZES, unframe
 from ashore.detect.waverider.screening import Transmission
-from ashore.model import Source
+from ashore.model import Integers, Source
 from ashore.model.waverider.frames import Copy, Packets, Reel, State, Vectors
 from ashore.model.waverider.messages import MESSAGES
 from ashore.model.waverider.timebase import HALF_HOUR, HOUR, RECORD_VECTORS, VECTOR_RATE_HZ
 
 _CLOCK_PACKETS = 40
+_EDGE_PACKETS = 3
 _MOST_LINES_LOST = 4
 
 
@@ -26,7 +27,9 @@ _MOST_LINES_LOST = 4
 class Piece:
     """The part of a file that a job needs."""
 
-    source: Source
+    sources: tuple[Source, ...]
+    starts: Integers
+    """The first vector of each source."""
     file: Transmission
     vectors: Vectors
     packets: Packets
@@ -61,25 +64,31 @@ class _Seam:
     copies: list[Copy]
 
 
-def piece_of(source: Source, file: Transmission, wanted: Packets) -> Piece:
+def piece_of(sources: tuple[Source, ...], file: Transmission, wanted: Packets) -> Piece:
     """From a record before the `wanted` packets to a record after them."""
     assert file.vectors
     first = max(int(wanted.first_vector.min()) - 2 * RECORD_VECTORS, 0)
     end = int(wanted.last_vector.max()) + 2 * RECORD_VECTORS
     packets = file.packets[(file.packets.first_vector >= first) & (file.packets.last_vector < end)]
     ends = first == 0, end >= len(file.vectors)
-    return Piece(source, file, file.vectors[first:end], _moved(packets, -first), *ends)
+    vectors = file.vectors[first:end]
+    starts = (np.array(file.starts) - first).clip(0, len(vectors))
+    return Piece(sources, starts, file, vectors, _moved(packets, -first), *ends)
 
 
 def splice(pieces: list[Piece], datastamp: int) -> tuple[list[Reel], list[Copy]]:
     """The reels, and the messages that lie across their seams."""
     following: dict[Piece, _Seam] = {}
     followed: set[Piece] = set()
-    for seam in sorted(_seams(pieces, datastamp), key=_doubtfulness):
-        free = seam.before not in following and seam.after not in followed
-        if free and all(later.after is not seam.before for later in _chain(seam.after, following)):
-            following[seam.before] = seam
-            followed.add(seam.after)
+    for search in (_timely_seams, _untimely_seams):
+        ends = [piece for piece in pieces if piece.ends_file and piece not in following]
+        beginnings = [piece for piece in pieces if piece.starts_file and piece not in followed]
+        for seam in sorted(search(ends, beginnings, datastamp), key=_doubtfulness):
+            free = seam.before not in following and seam.after not in followed
+            later = _chain(seam.after, following)
+            if free and all(other.after is not seam.before for other in later):
+                following[seam.before] = seam
+                followed.add(seam.after)
     reels = [_reel(p, list(_chain(p, following))) for p in pieces if p not in followed]
     return reels, [copy for seam in following.values() for copy in seam.copies]
 
@@ -94,15 +103,12 @@ def _doubtfulness(seam: _Seam) -> tuple[bool, float]:
     return not seam.copies, abs(seam.after.start_time - seam.before.end_time)
 
 
-def _seams(pieces: list[Piece], datastamp: int) -> Iterator[_Seam]:
-    beginnings = [piece for piece in pieces if piece.starts_file]
+def _timely_seams(ends: list[Piece], beginnings: list[Piece], datastamp: int) -> Iterator[_Seam]:
     times = np.array([piece.start_time for piece in beginnings])
-    for before in (piece for piece in pieces if piece.ends_file):
+    for before in ends:
         apart = np.abs(times - before.end_time)
         for index in np.flatnonzero(apart < HALF_HOUR + 100):
             after = beginnings[index]
-            if after is before or after.file.format != before.file.format:
-                continue
             # A short file may hold only old messages, and then its clock is slow.
             short = min(len(before.vectors), len(after.vectors)) < RECORD_VECTORS - 100
             seam = _seam(before, after, datastamp)
@@ -110,14 +116,29 @@ def _seams(pieces: list[Piece], datastamp: int) -> Iterator[_Seam]:
                 yield seam
 
 
+def _untimely_seams(ends: list[Piece], beginnings: list[Piece], datastamp: int) -> Iterator[_Seam]:
+    """Where messages outrun the vectors, as near an outage, a seam gives only its message."""
+    times = np.array([piece.packets[:_EDGE_PACKETS].ready.max() for piece in beginnings])
+    for before in ends:
+        for index in np.flatnonzero(np.abs(times - before.end_time) < 3 * HOUR):
+            seam = _seam(before, beginnings[index], datastamp)
+            if seam and seam.copies:
+                yield replace(seam, state=State.BREAK)
+
+
 def _seam(before: Piece, after: Piece, datastamp: int) -> _Seam | None:
+    if after is before or after.file.format != before.file.format:
+        return None
     shared = before.file.tail + after.file.head
     if before.file.format == hva.FORMAT:
         between = hva.find_vectors(shared)[0][:1]
         step = int(after.vectors.position[0] - before.vectors.position[-1]) % 256
+        unproven = State.GAP
+        if step != 1 and after.vectors.position[0] == 0 and not shared:
+            # Each file that was converted from the logger's numbers its lines afresh.
+            step, unproven = 1, State.BREAK
         if not len(between) < step <= _MOST_LINES_LOST:
             return None
-        unproven = State.GAP
     else:
         between = bva.as_vectors(np.frombuffer(shared, np.uint8))
         if len(shared) not in (0, bva.WIDTH):
@@ -141,8 +162,9 @@ def _across(before: Piece, between: Vectors, after: Piece, datastamp: int) -> It
         & (SIZES[packets.id & 255] > 0)
         & (np.abs(packets.time - before.end_time) < 2 * HOUR)
     ]
-    sources = (before.source, after.source)
-    yield from copies_of(Transmission("", unframed.data, packets, [], vectors), packets, sources)
+    file = Transmission("", unframed.data, packets, [], vectors)
+    sources = (before.sources[-1], after.sources[0])
+    yield from (copy._replace(sources=sources) for copy in copies_of(file, packets, sources))
 
 
 def copies_of(file: Transmission, packets: Packets, sources: tuple[Source, ...]) -> list[Copy]:
@@ -153,25 +175,32 @@ def copies_of(file: Transmission, packets: Packets, sources: tuple[Source, ...])
     else:
         votes, marks = 2, [sources[0].sha256.encode()] * len(packets)
     columns = (packets.id.tolist(), packets.time.tolist(), packets.start.tolist(), marks)
+    firsts = np.searchsorted(file.starts, packets.first_vector, "right") - 1
+    ends = np.searchsorted(file.starts, packets.last_vector, "right")
+    origins = (
+        sources[first:end] for first, end in zip(firsts.tolist(), ends.tolist(), strict=True)
+    )
     return [
-        Copy(id, time, bytes(data[start : start + MESSAGES[id].size]), mark, votes, sources)
-        for id, time, start, mark in zip(*columns, strict=True)
+        Copy(id, time, bytes(data[start : start + MESSAGES[id].size]), mark, votes, origin)
+        for id, time, start, mark, origin in zip(*columns, origins, strict=True)
     ]
 
 
 def _reel(first: Piece, seams: list[_Seam]) -> Reel:
-    parts, packets, starts = [first.vectors], [first.packets], [0]
+    parts, packets, starts = [first.vectors], [first.packets], [first.starts]
+    offset = 0
     for seam in seams:
         last, vectors = int(parts[-1].position[-1]), seam.after.vectors
         between = replace(seam.between, position=np.full(len(seam.between), last + 1))
         state = vectors.state.copy()
         state[0] |= np.uint8(seam.state)
         position = vectors.position + (last + seam.step - vectors.position[0])
-        starts.append(starts[-1] + len(parts[-1]) + len(between))
+        offset += len(parts[-1]) + len(between)
+        starts.append(seam.after.starts + offset)
         parts += [between, replace(vectors, state=state, position=position)]
-        packets.append(_moved(seam.after.packets, starts[-1]))
-    sources = [first.source, *(seam.after.source for seam in seams)]
-    return Reel(Vectors.joined(parts), Packets.joined(packets), sources, np.array(starts))
+        packets.append(_moved(seam.after.packets, offset))
+    sources = [*first.sources, *(source for seam in seams for source in seam.after.sources)]
+    return Reel(Vectors.joined(parts), Packets.joined(packets), sources, np.concatenate(starts))
 
 
 def _moved(packets: Packets, vectors: int) -> Packets:

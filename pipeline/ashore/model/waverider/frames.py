@@ -27,6 +27,8 @@ class State(IntEnum):
     """Vectors may be missing before it, beyond those that `position` allows for."""
     BREAK = 64
     """Nothing says how many vectors are missing before it."""
+    IDLE_SEAM = 128
+    """Its gap is only the seam with a file that has no message to check the count by."""
 
 
 @dataclass(frozen=True)
@@ -78,10 +80,14 @@ class Packets(Columns):
     last_vector: Integers
 
     @property
+    def whole_record(self) -> Mask:
+        """Whether each describes a wave record that starts on the half hour."""
+        return np.asarray(np.isin(self.id, RECORD_IDS) & (self.time % HALF_HOUR == 0))
+
+    @property
     def ready(self) -> Integers:
         """The earliest time at which each can have been sent."""
-        whole_record = np.isin(self.id, RECORD_IDS) & (self.time % HALF_HOUR == 0)
-        return np.asarray(self.time + HALF_HOUR * whole_record)
+        return np.asarray(self.time + HALF_HOUR * self.whole_record)
 
 
 class Copy(NamedTuple):
