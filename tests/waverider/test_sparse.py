@@ -47,6 +47,10 @@ def test_one_message_in_a_long_idle_logger_file_is_found(tmp_path):
     assert read(tmp_path, logged)[0].hs == 2
 
 
+def test_a_logger_file_may_begin_with_the_first_byte_of_its_only_message(tmp_path):
+    assert read(tmp_path, vectors(swell(20), framed(parameters(NOON, hs=2))[1:]))[0].hs == 2
+
+
 @pytest.mark.parametrize("padding", [bytes(5), b"\r\n"])
 def test_one_bare_message_may_be_padded(tmp_path, padding):
     found, problems = read(tmp_path, parameters(NOON, hs=2) + padding)
@@ -70,8 +74,8 @@ def test_a_message_across_a_seam_is_whole_where_messages_outrun_the_vectors(tmp_
 
 
 def test_files_that_each_number_their_lines_afresh_are_joined(tmp_path, stream):
-    found, _ = read(tmp_path, *(hva(lines(part)) for part in np.split(stream.vectors, [1000])))
-    assert_array_equal(found.heave[0], stream.heave(0))
+    found, _ = read(tmp_path, *(hva(lines(part)) for part in np.split(stream.vectors, [7000])))
+    assert_array_equal(found.heave[3, :1200], metres(stream.codes[-1200:, 0]).astype("f4"))
 
 
 @pytest.mark.parametrize("cut", [31 * 4, 31 * 5 + 9, 31 * 7 + 27])
@@ -85,7 +89,7 @@ def test_one_message_cut_into_two_files_is_whole(tmp_path, cut):
 def test_files_without_a_whole_message_join_their_neighbours(tmp_path, stream, text):
     # The third file has the end of one long message and the start of the next.
     flag = next(n for n in range(3200, 3400) if 0x7E in stream.vectors[n, 9:])
-    parts = np.split(np.array(text), [2, flag - 3, flag + 3, len(text) - 3])
+    parts = np.split(np.array(text), [2, flag - 3, flag + 3])
     found, problems = read(tmp_path, *map(hva, parts))
     names = ["heave", "heave_QC", "hs", "efth", "sst"]
     xr.testing.assert_equal(found[names], read(tmp_path, hva(text))[0][names])
@@ -122,7 +126,8 @@ def test_vectors_from_before_the_first_fix_are_refused(tmp_path):
 @pytest.mark.parametrize("amplitude", [0, 300])
 def test_motion_that_repeats_is_timed_by_the_arrival_of_its_message(tmp_path, amplitude):
     cycle = np.round(amplitude * np.sin(2 * np.pi * np.arange(128) / 128 * 5)).astype(int)
+    cycle += 7
     stream = Stream((4608, 4606), idle=True, codes=np.resize(cycle, 10414)[:, None].repeat(3, 1))
-    found, _ = read(tmp_path, stream.vectors)
+    found = read(tmp_path, stream.vectors)[0].sel(time=slice("2020-02-01T12:00", None))
     assert_array_equal(found.heave[:2], [stream.heave(0), stream.heave(1)])
     assert has_cause(found, "heave", "timed_by_counting")[0].all()

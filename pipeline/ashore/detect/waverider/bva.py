@@ -87,7 +87,8 @@ def _proven(content: Bytes, one_will_do: bool = False) -> Integers:
     """The first and last vector of each packet that chance cannot have made."""
     vectors = as_vectors(content)
     channel = vectors.channel.ravel()
-    if not ((channel[:-1] == FLAG) & (channel[1:] >= 0xF0)).any():
+    may_start = np.append(True, channel[:-1] == FLAG)
+    if not ((may_start & (channel >= 0xF0)).any() and (channel == FLAG).any()):
         return np.zeros((0, 2), int)
     unframed = unframe(vectors)
     packets = unframed.packets[SIZES[unframed.packets.id & 255] > 0]

@@ -118,7 +118,7 @@ def _fitting(befores: list[Claimed], afters: list[Claimed]) -> Iterator[_Link]:
         if shared and not between:
             continue
         channel = bytes.fromhex(end["closing"]) + between + bytes.fromhex(start["opening"])
-        message = _message_in(channel)
+        message = next(filter(None, map(_message_in, channel.split(bytes([FLAG])))), None)
         named = [claim.facts["spans"] for claim in (before, after) if claim.facts["spans"]]
         if message and all(_covers(spans, *message) for spans in named):
             yield _Link(before.source, after.source, message)
