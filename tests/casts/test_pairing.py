@@ -1,5 +1,7 @@
 """Which configuration a cast gets, and which name its product."""
 
+import hashlib
+
 import pytest
 import xarray as xr
 
@@ -43,6 +45,24 @@ def test_the_registry_settles_an_open_choice(tmp_path):
     files = {"st1.hex": CAST, "one.xmlcon": RIGHT, "two.xmlcon": RECALIBRATED}
     registry = deliver(tmp_path / "registry", {"x.toml": entry})
     assert configuration_used(tmp_path, files, registry) == "two.xmlcon"
+
+
+def test_the_advice_settles_two_casts_and_configurations_of_one_path(tmp_path):
+    inbox, archive = tmp_path / "in", tmp_path / "out"
+    chosen = {CAST: RIGHT, OTHER_CAST: RECALIBRATED}
+    for cast, configuration in chosen.items():
+        summary = run(deliver(inbox, {"st1.hex": cast, "st1.xmlcon": configuration}), archive)
+    entries = {}
+    for cast, configuration in chosen.items():
+        ours, its = (
+            hashlib.sha256(text.encode()).hexdigest()[:8] for text in (cast, configuration)
+        )
+        keys = f'instrument = "sbe911"\ncasts = ["{ours}"]\nconfiguration = "{its}"'
+        entries[f"{ours}.toml"] = f'id = "{ours}"\n{keys}'
+    assert all(part in summary.files[0].reason for part in (f'casts = ["{ours}"]', its))
+    written = run(inbox, archive, deliver(tmp_path / "registry", entries)).written
+    temperatures = sorted(xr.load_dataset(archive / path)["TEMP"].values[0] for path in written)
+    assert temperatures[1] - temperatures[0] == pytest.approx(1)
 
 
 def test_a_waiting_cast_is_processed_when_its_configuration_arrives(tmp_path):

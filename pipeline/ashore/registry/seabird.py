@@ -48,5 +48,7 @@ class CastEntry(CastSettings, Entry):
         None, description="Serial number of the primary temperature sensor, as in the header."
     )
     casts: tuple[str, ...] = Field(
-        (), description="Patterns of file names or delivery paths, such as 'EN734/*.hex'."
+        (),
+        description="Patterns of file names or delivery paths, such as 'EN734/*.hex'; or the "
+        "first 8 digits of a cast's SHA-256.",
     )

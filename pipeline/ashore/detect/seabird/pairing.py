@@ -20,6 +20,8 @@ from ashore.model import Kind, Problem, Source
 
 FactsT = TypeVar("FactsT")
 _CONFIGURATION_SUFFIXES = (".xmlcon", ".con")
+HASH_SHOWN = 8
+"""Digits of a SHA-256 that tell files of one name apart."""
 _COMPANION_SUFFIXES = (*_CONFIGURATION_SUFFIXES, ".bl")
 
 
@@ -132,7 +134,7 @@ class Configurations:
 
 def _is_called(source: Source, name: str) -> bool:
     name = name.casefold()
-    if len(name) >= 8 and source.sha256.startswith(name):
+    if len(name) >= HASH_SHOWN and source.sha256.startswith(name):
         return True
     return any(f"/{path.casefold()}".endswith(f"/{name}") for path in source.paths)
 
@@ -158,10 +160,13 @@ def _only(fitting: list[Candidate], cast: Cast) -> Candidate:
     rivals = {candidate.facts.meaning: candidate.source for candidate in fitting}
     if len(rivals) == 1:
         return fitting[0]
-    listed = ", ".join(f"{rival.name} ({rival.sha256[:8]})" for rival in list(rivals.values())[:5])
+    listed = ", ".join(
+        f"{rival.name} ({rival.sha256[:HASH_SHOWN]})" for rival in list(rivals.values())[:5]
+    )
     raise Unpaired(
         Kind.WAITING,
         f"{len(rivals)} different configurations fit: {listed}. Choose one in a registry entry: "
-        f'instrument = "sbe911", casts = ["{cast.source.name}"], configuration = "<name or hash>".',
+        f'instrument = "sbe911", casts = ["{cast.source.sha256[:HASH_SHOWN]}"], '
+        'configuration = "<name or hash>".',
         cast,
     )

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from ashore.detect.seabird.bottle_pairing import BottleLogs
 from ashore.detect.seabird.facts import BottleFacts, CastFacts, ConfigurationFacts, same_serial
-from ashore.detect.seabird.pairing import Cast, Configurations, Delivered, Unpaired
+from ashore.detect.seabird.pairing import HASH_SHOWN, Cast, Configurations, Delivered, Unpaired
 from ashore.model import Claimed, Job, Kind, Plan, Problem, Source
 from ashore.registry import Registry
 from ashore.registry.seabird import CastEntry
@@ -65,7 +65,7 @@ def _job(
     folder = safe_name(cruise) or _NO_CRUISE
     name = safe_name(PurePosixPath(cast.source.name).stem) or "cast"
     if f"{folder}/{name}".casefold() in taken:
-        name = f"{name}-{cast.source.sha256[:8]}"
+        name = f"{name}-{cast.source.sha256[:HASH_SHOWN]}"
     taken.add(f"{folder}/{name}".casefold())
     day = date.fromisoformat(cast.facts.start[:10]) if cast.facts.start else None
     return Job(
@@ -93,6 +93,7 @@ def _stems(delivered: Delivered[Any]) -> set[str]:
 def _entry_for(cast: Cast, entries: Sequence[CastEntry]) -> CastEntry | None:
     """The most specific entry that matches; the first by id among equals."""
     names = [name.casefold() for path in cast.source.paths for name in (path, path.split("/")[-1])]
+    names.append(cast.source.sha256[:HASH_SHOWN])
     matching = [
         entry
         for entry in entries
