@@ -52,6 +52,14 @@ def decode(data: bytes) -> str:
         return data.decode("cp1252", errors="replace")
 
 
+def is_unicode(data: bytes) -> bool:
+    try:
+        narrow(data).decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
 def printable(text: str) -> str:
     """Without the control characters that NetCDF attributes and terminals cannot take."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "\ufffd", text)

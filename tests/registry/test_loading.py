@@ -34,3 +34,18 @@ def test_a_file_from_a_windows_editor_reads_the_same(tmp_path, encoding):
     content = 'institution = "Umeå"\r\nlicence = "CC0"\r\n'.encode(encoding)
     centre = read_registry(deliver(tmp_path, {"Centre.TOML": content})).centre
     assert (centre.institution, centre.license) == ("Umeå", "CC0")
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Океан", "cp1251"), ("海洋", "gbk")])
+def test_another_code_page_is_refused_where_it_would_garble_a_value(tmp_path, name, encoding):
+    assert read_registry(
+        deliver(tmp_path, {"a.toml": f"# {name}\n{ENTRY}".encode(encoding)})
+    ).entries
+    with pytest.raises(AshoreError, match="Save the file as UTF-8"):
+        read_registry(deliver(tmp_path, {"a.toml": f'{ENTRY}cruise = "{name}"'.encode(encoding)}))
+
+
+def test_pasted_spaces_are_read_and_curly_quotes_are_named(tmp_path):
+    assert read_registry(deliver(tmp_path, {"a.toml": ENTRY.replace(" ", "\xa0")})).entries
+    with pytest.raises(AshoreError, match="straight quotes"):
+        read_registry(deliver(tmp_path, {"a.toml": "id = \u201cctd\u201d"}))

@@ -33,6 +33,10 @@ class Entry(Table):
         """What raw data carries to name this platform. No two entries may share it."""
         return None
 
+    def aliases(self) -> tuple[Hashable, ...]:
+        """Further such names, of a platform that has more than one link."""
+        return ()
+
 
 class Centre(Table):
     """`centre.toml`. Each key that is given becomes a global attribute of every product."""
@@ -73,4 +77,4 @@ class Registry:
 
     @cached_property
     def _by_identity(self) -> dict[Hashable, Entry]:
-        return {entry.identity(): entry for entry in self.entries}
+        return {name: e for e in self.entries for name in (e.identity(), *e.aliases())}

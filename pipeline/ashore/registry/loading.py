@@ -1,6 +1,7 @@
 """Reading a registry folder, with errors that name the file and the key."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from pathlib import Path
@@ -14,6 +15,9 @@ from ashore.errors import RegistryError
 from ashore.registry.entries import Centre, Entry, Registry
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
+
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3,}|\ufffd")
+"""What other code pages look like when read as the Western one."""
 
 
 def load_registry(folder: Path | None, models: Mapping[str, type[Entry]]) -> Registry:
@@ -50,11 +54,22 @@ def load_registry(folder: Path | None, models: Mapping[str, type[Entry]]) -> Reg
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(text.decode(path.read_bytes()))
+        data = path.read_bytes()
     except OSError as error:
         raise RegistryError(f"{path}: {error.strerror}.") from error
+    # Text pasted from a web page or a PDF brings spaces that TOML does not take for spaces.
+    content = text.decode(data).replace("\N{NO-BREAK SPACE}", " ")
+    try:
+        keys = tomllib.loads(content)
     except tomllib.TOMLDecodeError as error:
-        raise RegistryError(f"{path}: not valid TOML: {error}.") from error
+        curly = re.search(r"=\s*[\u2018-\u201f]", content)
+        advice = ' Use straight quotes (").' if curly else ""
+        raise RegistryError(f"{path}: not valid TOML: {error}.{advice}") from error
+    if not text.is_unicode(data) and (garbled := _NOT_WESTERN.search(str(keys))):
+        raise RegistryError(
+            f"{path}: {garbled[0]!r} is in neither UTF-8 nor Windows-1252. Save the file as UTF-8."
+        )
+    return keys
 
 
 def _model_for(keys: dict[str, Any], path: Path, models: Mapping[str, type[Entry]]) -> type[Entry]:
@@ -115,6 +130,7 @@ def _nearest(word: str, choices: Iterable[str], cutoff: float = 0.0) -> str | No
 def _clashes(entries: Mapping[Path, Entry]) -> Iterator[str]:
     owners: dict[Hashable, Path] = {}
     for path, entry in entries.items():
-        for mark, what in ((entry.id.lower(), "id"), (entry.identity(), "platform")):
+        marks = [(mark, "platform") for mark in (entry.identity(), *entry.aliases())]
+        for mark, what in ((entry.id.lower(), "id"), *marks):
             if mark is not None and owners.setdefault((what, mark), path) != path:
                 yield f"{path}: has the same {what} as {owners[what, mark].name}. Keep one of them."
