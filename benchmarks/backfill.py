@@ -10,7 +10,7 @@ from benchmarks.measure import report
 from tests.support.commands import backfill
 from tests.support.servers import prefect_server
 
-FLOATS, CYCLES = 10, 150
+FLOATS, CYCLES = 10, 130
 
 
 def main() -> None:

@@ -55,7 +55,7 @@ class Runner:
     def __exit__(self, *error: Any) -> None:
         self._close_pool(*error)
 
-    def announce(self, stage: str, action: Callable[[], None]) -> None:
+    def announce(self, stage: str, action: Callable[[], object]) -> None:
         action()
 
     def run_here(self, name: str, batch: Batch) -> Any:

@@ -1,12 +1,14 @@
 """The steps of a run, in order. They are the same with and without Prefect."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from ashore.archive.batches import DetectionBatch, JobBatch
 from ashore.archive.outputs import OUTPUTS
+from ashore.archive.outputs.spreading import Call, pack_calls
 from ashore.archive.update import Update
+from ashore.errors import AshoreError
 from ashore_flows.display import progress_bar
 from ashore_flows.runners import Crash, Runner
 
@@ -24,8 +26,21 @@ def refresh_outputs(update: Update, runner: Runner) -> None:
     """Also when no platform changed: a night without data is when one may have gone silent."""
     platforms = update.ledger.changed_platforms()
     for name, refresh in OUTPUTS.items():
-        runner.announce(name, partial(refresh, update, platforms))
+        runner.announce(name, partial(refresh, update, platforms, partial(_spread, runner, name)))
     update.ledger.clear_changed_platforms()
+
+
+def _spread(runner: Runner, name: str, calls: Mapping[str, Call]) -> dict[str, Any]:
+    results: dict[str, Any] = {}
+    with progress_bar(name) as advance:
+        advance(0, len(calls))
+        for batch, result in runner.map(name, pack_calls(calls, runner.workers)):
+            if isinstance(result, Crash):
+                platform = batch.calls[0][0]
+                raise AshoreError(f"a worker died in the {name} of {platform}. Products are safe.")
+            results |= result
+            advance(len(results), len(calls))
+    return results
 
 
 def _run_batches(

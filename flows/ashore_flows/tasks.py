@@ -23,12 +23,12 @@ def _failed_in_passing(task: Any, run: Any, state: Any) -> bool:
     return is_transient(state.data)
 
 
-def announce(stage: str, action: Callable[[], None]) -> None:
+def announce(stage: str, action: Callable[[], object]) -> None:
     _named(_stage, stage)(action)
 
 
 @task(cache_policy=NO_CACHE, persist_result=False)
-def _stage(action: Callable[[], None]) -> None:
+def _stage(action: Callable[[], object]) -> None:
     action()
 
 
@@ -50,7 +50,7 @@ def _named(template: Task[..., Any], name: str) -> Task[..., Any]:
 
 
 class PrefectRunner(Runner):
-    def announce(self, stage: str, action: Callable[[], None]) -> None:
+    def announce(self, stage: str, action: Callable[[], object]) -> None:
         announce(stage, action)
 
     def run_here(self, name: str, batch: Batch) -> Any:

@@ -12,8 +12,8 @@ import xarray as xr
 
 import ashore
 from ashore.archive.entries import ProductEntry
-from ashore.archive.index import write_index
 from ashore.archive.netcdf import write_netcdf
+from ashore.archive.outputs.index import write_index
 from ashore.instruments import read_registry
 from ashore.processing.loose_files import read_loose_files
 from tests.support.commands import SAMPLE, product_paths

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import pytest
 
-from ashore.archive import gdac
+from ashore.archive.outputs import gdac
 from ashore.export.missions import number_missions
 from ashore.export.netcdf import Draft
 from tests.export.archives import export, exported, make_archive

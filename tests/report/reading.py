@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ashore.archive.database import Database
 from ashore.archive.ledger import Ledger
-from ashore.archive.pages import write_pages
+from ashore.archive.outputs.pages import write_pages
 
 MARKUP = '<img src=x onerror="window.ran=1">'
 CENTRE = "Simulated data assembly centre"

@@ -8,7 +8,7 @@ from functools import partial
 import netCDF4
 import pytest
 
-from ashore.archive import galleries, studio
+from ashore.archive.outputs import galleries, studio
 from ashore.model import Kind, Problem
 from ashore.report import drawing
 from ashore.report.html import without_time
@@ -66,7 +66,8 @@ def test_each_platform_has_its_pictures(archive, platform, expected):
 def test_a_night_without_news_rewrites_nothing_and_loads_no_matplotlib(copy):
     before = inodes(copy)
     script = (
-        "import sys, pathlib; from ashore.archive import pages, store\n"
+        "import sys, pathlib; from ashore.archive import store\n"
+        "from ashore.archive.outputs import pages\n"
         "with store.open_archive(pathlib.Path(sys.argv[1]), None, 'run') as archive:\n"
         "    pages.refresh_pages(archive.update, ['simulated-apex', 'SIMULATED', ''])\n"
         "assert 'matplotlib' not in sys.modules"

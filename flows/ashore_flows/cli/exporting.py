@@ -21,7 +21,7 @@ def export() -> None:
 def argo(archive: Path, registry: Path | None, as_json: bool) -> None:
     """Bring ARCHIVE/argo up to date, for each float that has a wmo and a data_centre."""
     from ashore.archive.catalogue import read_catalogue
-    from ashore.archive.gdac import TREE, Export
+    from ashore.archive.outputs.gdac import TREE, refresh_gdac
     from ashore.archive.store import open_archive
     from ashore_flows.display import console, print_json, print_problems
 
@@ -29,8 +29,7 @@ def argo(archive: Path, registry: Path | None, as_json: bool) -> None:
     with read_catalogue(archive):
         pass
     with open_archive(archive, registry, "export") as opened:
-        result = Export(opened.update)
-        result.refresh()
+        result = refresh_gdac(opened.update, None)
         summary = opened.close_run()
     if as_json:
         listed = {

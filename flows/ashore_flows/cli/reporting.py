@@ -13,7 +13,7 @@ _IMAGE_SUFFIXES = (".png", ".pdf", ".svg")
 @click.argument("archive", type=options.FOLDER)
 def report(archive: Path) -> None:
     """Write the morning report, ARCHIVE/report/index.html. Its pages need no network."""
-    from ashore.archive.pages import write_report
+    from ashore.archive.outputs.pages import write_report
 
     click.echo(f"The report is in {write_report(archive)}")
 

@@ -2,11 +2,11 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from ashore import software
 from ashore.archive.entries import JobEntry, Outcome, ProductEntry, Stream
@@ -46,6 +46,22 @@ class DetectionBatch:
             return detect(_read(self.files[sha256], sha256))
         except DamagedCopy as error:
             return Detection("unknown", problems=[Problem(Kind.FAULT, str(error), sha256)])
+
+
+@dataclass(frozen=True)
+class CallBatch:
+    """Work on what is made from the products, one call for each platform."""
+
+    calls: Sequence[tuple[str, Callable[[], Any]]]
+
+    def __len__(self) -> int:
+        return len(self.calls)
+
+    def halves(self) -> list[Self]:
+        return [replace(self, calls=self.calls[i::2]) for i in range(2)] if len(self) > 1 else []
+
+    def run(self, announce: Announcer) -> dict[str, Any]:
+        return {platform: call() for platform, call in self.calls}
 
 
 @dataclass(frozen=True)

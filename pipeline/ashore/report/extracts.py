@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import netCDF4
+import h5py
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,14 +19,22 @@ _LENGTHS = ".lengths"
 def read_extract(path: Path, names: Iterable[str]) -> Extract:
     """Those of `names` that the product has, each with its flags."""
     extract = {}
-    with netCDF4.Dataset(path) as dataset:
+    # netCDF4 reads every variable's definition on opening, which is most of the cost of a page.
+    with h5py.File(path, "r", locking=False) as file:
+        present = set(file)
         for name in names:
-            if name in dataset.variables:
-                values = np.ma.filled(dataset[name][...].astype(float), np.nan)
-                extract[name] = np.atleast_1d(np.where(np.isfinite(values), values, np.nan))
-            if f"{name}_QC" in dataset.variables:
-                extract[f"{name}_QC"] = np.atleast_1d(np.ma.getdata(dataset[f"{name}_QC"][...]))
+            if name in present and not _is_bare_dimension(file[name]):
+                variable = file[name]
+                values = np.atleast_1d(variable[()]).astype(float)
+                fill = variable.attrs.get("_FillValue", np.nan)
+                extract[name] = np.where(np.isfinite(values) & (values != fill), values, np.nan)
+            if f"{name}_QC" in present:
+                extract[f"{name}_QC"] = np.atleast_1d(file[f"{name}_QC"][()])
     return extract
+
+
+def _is_bare_dimension(variable: Any) -> bool:
+    return b"not a netCDF variable" in bytes(variable.attrs.get("NAME", b""))
 
 
 def scalar(extract: Extract, name: str) -> float:

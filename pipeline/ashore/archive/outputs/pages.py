@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,10 +14,11 @@ import numpy as np
 from ashore.archive import files
 from ashore.archive.catalogue import Catalogue, read_catalogue, require_archive
 from ashore.archive.entries import ProductEntry
-from ashore.archive.galleries import gallery_of, position_of
 from ashore.archive.lock import locked
+from ashore.archive.outputs.galleries import MOST_CYCLES, gallery_of, position_of
+from ashore.archive.outputs.spreading import Call, Spread, in_turn
+from ashore.archive.outputs.studio import Studio, digest, read_kept
 from ashore.archive.store import remembered_registry
-from ashore.archive.studio import Studio, digest, read_kept
 from ashore.archive.summary import name_files
 from ashore.archive.update import Update
 from ashore.errors import RegistryError
@@ -33,10 +35,10 @@ _PLATFORM_FILE = "platform.json"
 _MAP_STEP_DEGREES = 5
 
 
-def refresh_pages(update: Update, platforms: Sequence[str]) -> None:
+def refresh_pages(update: Update, platforms: Sequence[str], spread: Spread = in_turn) -> None:
     """Cheap with no platforms, when it only looks for new silences."""
     institution = update.registry.centre.institution
-    write_pages(update.root, update.ledger, set(platforms), institution, datetime.now(UTC))
+    write_pages(update.root, update.ledger, set(platforms), institution, datetime.now(UTC), spread)
 
 
 def write_report(root: Path) -> Path:
@@ -55,6 +57,7 @@ def write_pages(
     changed: Collection[str] | None,
     institution: str | None,
     now: datetime,
+    spread: Spread = in_turn,
 ) -> Path:
     """With `changed` None, every page is looked at, and the first is given the new time."""
     folder = root / "report"
@@ -62,7 +65,8 @@ def write_pages(
     for found in name_files(catalogue, catalogue.problems()):
         concern = Concern(found.kind, found.platform, found.message, found.file, found.offset)
         problems[found.platform].append(concern)
-    platforms = {}
+    platforms: dict[str, Platform] = {}
+    calls = {}
     for name in catalogue.database.column(
         "SELECT DISTINCT platform FROM products WHERE job NOT NULL"
     ):
@@ -75,8 +79,12 @@ def write_pages(
             or not (studio.folder / "index.html").is_file()
             or platform.silent != attention.is_silent(platform, now)
         ):
-            platform = _write_platform(studio, catalogue.products(name), problems[name], now)
-        platforms[name] = platform
+            products = catalogue.products(name)
+            write = partial(_write_platform, studio, products, problems[name], now)
+            calls[name] = Call(write, min(len(products), MOST_CYCLES))
+        else:
+            platforms[name] = platform
+    platforms = dict(sorted((platforms | spread(calls)).items()))
     concerns = [concern for listed in problems.values() for concern in listed]
     concerns += [c for platform in platforms.values() for c in attention.own_concerns(platform)]
     chart = _draw_map(Studio(root, folder), list(platforms.values()))

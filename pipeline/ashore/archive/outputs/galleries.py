@@ -11,7 +11,7 @@ import numpy as np
 
 from ashore.archive import files
 from ashore.archive.entries import ProductEntry
-from ashore.archive.studio import Studio, digest, failure, read_kept
+from ashore.archive.outputs.studio import Studio, digest, failure, read_kept
 from ashore.report.extracts import read_extract
 from ashore.report.html import position_text
 from ashore.report.panels import Panel

@@ -9,9 +9,11 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
-from ashore.archive import files, gdac_cache
+from ashore.archive import files
 from ashore.archive.entries import ProductEntry
-from ashore.archive.gdac_cache import KnownCycle
+from ashore.archive.outputs import gdac_cache
+from ashore.archive.outputs.gdac_cache import KnownCycle
+from ashore.archive.outputs.spreading import Call, Spread, in_turn
 from ashore.archive.update import Update
 from ashore.errors import AshoreError, DamagedCopy
 from ashore.export.cycles import Cycle, read_cycle
@@ -31,61 +33,89 @@ _OWNER = "export "
 _OUR_NAMES = ("*_meta.nc", "*_tech.nc", "*_Rtraj.nc", "profiles/R*.nc", "profiles/BR*.nc")
 
 
-def refresh_gdac(update: Update, platforms: Sequence[str]) -> None:
-    Export(update).refresh(platforms)
+def refresh_gdac(
+    update: Update, platforms: Collection[str] | None, spread: Spread = in_turn
+) -> "Export":
+    """All floats, or those given and those whose last export did not succeed."""
+    root, ledger = update.root, update.ledger
+    deployments = {
+        entry.id: Deployment(entry, update.registry.centre)
+        for entry in update.registry.of(FloatEntry)
+        if entry.wmo and entry.data_centre
+    }
+    troubled = {str(p.platform) for p in ledger.problems("owner LIKE ?", f"{_OWNER}%")}
+    chosen = (
+        deployments.keys() if platforms is None else deployments.keys() & {*platforms, *troubled}
+    )
+    sharing = Counter(deployment.entry.wmo for deployment in deployments.values())
+    # A ledger that is being rebuilt does not know all the products yet.
+    all_known = not ledger.undetected()
+    calls = {}
+    for platform in sorted(chosen):
+        deployment, products = deployments[platform], ledger.products(platform)
+        shared = sharing[deployment.entry.wmo] > 1
+        attempt = partial(Export(root).attempt, deployment, products, shared, all_known)
+        calls[platform] = Call(attempt, len(products))
+    results: dict[str, Export] = spread(calls)
+    total = Export(root)
+    for platform in sorted(chosen | troubled):
+        result = results.get(platform, Export(root))
+        ledger.replace_problems(_OWNER + platform, result.problems)
+        update.problems += result.problems
+        total.add(result)
+    in_use = {root / TREE / deployment.folder for deployment in deployments.values()}
+    for folder in sorted(set(root.glob(f"{TREE}/*/*")) - in_use):
+        total.remove_ours(folder, but=())
+    gdac_cache.keep_only(root, set(deployments))
+    return total
 
 
 @dataclass
 class Export:
-    update: Update
+    """The work on one float, or the sum of several."""
+
+    root: Path
     floats: list[str] = field(default_factory=list)
     """Those that are now up to date."""
     written: list[str] = field(default_factory=list)
     unchanged: int = 0
     removed: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
 
-    def refresh(self, platforms: Collection[str] | None = None) -> None:
-        """All floats, or those given and those whose last export did not succeed."""
-        update, ledger = self.update, self.update.ledger
-        deployments = {
-            entry.id: Deployment(entry, update.registry.centre)
-            for entry in update.registry.of(FloatEntry)
-            if entry.wmo and entry.data_centre
-        }
-        chosen = deployments.keys() if platforms is None else deployments.keys() & platforms
-        troubled = {str(p.platform) for p in ledger.problems("owner LIKE ?", f"{_OWNER}%")}
-        sharing = Counter(deployment.entry.wmo for deployment in deployments.values())
-        for platform in sorted(chosen | troubled):
-            deployment = deployments.get(platform)
-            problem = deployment and self._attempt(deployment, sharing[deployment.entry.wmo] > 1)
-            problems = [problem] if problem else []
-            ledger.replace_problems(_OWNER + platform, problems)
-            update.problems += problems
-        in_use = {update.root / TREE / deployment.folder for deployment in deployments.values()}
-        for folder in sorted(set(update.root.glob(f"{TREE}/*/*")) - in_use):
-            self._remove_ours(folder, but=())
-        gdac_cache.keep_only(update.root, set(deployments))
+    def add(self, other: "Export") -> None:
+        self.floats += other.floats
+        self.written += other.written
+        self.unchanged += other.unchanged
+        self.removed += other.removed
 
-    def _attempt(self, deployment: Deployment, shares_number: bool) -> Problem | None:
-        entry = deployment.entry
+    def attempt(
+        self,
+        deployment: Deployment,
+        products: Sequence[ProductEntry],
+        shares_number: bool,
+        all_known: bool,
+    ) -> "Export":
+        platform = deployment.entry.id
         try:
-            missing = ["a wmo of its own"] if shares_number else self._export(deployment)
+            if all_known and not products and not shares_number:
+                self.remove_ours(self.root / TREE / deployment.folder, but=())
+            missing = ["a wmo of its own"] if shares_number else self._export(deployment, products)
+            if missing:
+                message = f"the Argo export waits. Give its registry entry: {', '.join(missing)}."
+                self.problems.append(Problem(Kind.NEEDS_REGISTRY, message, platform=platform))
         except (AshoreError, OSError) as error:
-            return Problem(Kind.FAULT, f"the Argo export stopped: {error}", platform=entry.id)
+            message = f"the Argo export stopped: {error}"
+            self.problems.append(Problem(Kind.FAULT, message, platform=platform))
         except Exception as error:
-            return fault(error, "the Argo export", None, entry.id)
-        message = f"the Argo export waits. Give its registry entry: {', '.join(missing)}."
-        return Problem(Kind.NEEDS_REGISTRY, message, platform=entry.id) if missing else None
+            self.problems.append(fault(error, "the Argo export", None, platform))
+        return self
 
-    def _export(self, deployment: Deployment) -> list[str]:
+    def _export(self, deployment: Deployment, entries: Sequence[ProductEntry]) -> list[str]:
         """The keys that are missing. Files are written only if there are none."""
-        root, ledger, platform = self.update.root, self.update.ledger, deployment.entry.id
+        root, platform = self.root, deployment.entry.id
         folder = f"{TREE}/{deployment.folder}"
-        products = {product.content: product for product in ledger.products(platform)}
+        products = {product.content: product for product in entries}
         if not products:
-            # A ledger that is being rebuilt does not know the products yet.
-            if not ledger.undetected():
-                self._remove_ours(root / folder, but=())
             return deployment.missing_keys(parameters_of([]))
         known = {
             key: one for key, one in gdac_cache.load(root, platform).items() if key in products
@@ -111,13 +141,13 @@ class Export:
             one["inputs"] = inputs
         whole = self._publish(folder, float_files(extracts, deployment, missions))
         profiles = (path for one in known.values() for path in one["files"])
-        self._remove_ours(root / folder, but={*whole, *profiles})
+        self.remove_ours(root / folder, but={*whole, *profiles})
         gdac_cache.save(root, platform, known)
         self.floats.append(platform)
         return []
 
     def _read(self, product: ProductEntry) -> Cycle:
-        path = self.update.root / product.path
+        path = self.root / product.path
         if files.sha256_of(path) != product.sha256:
             raise DamagedCopy(
                 f"{product.path} is missing or altered. `ashore backfill` remakes it."
@@ -125,14 +155,14 @@ class Export:
         return read_cycle(path)
 
     def _are_intact(self, checksums: dict[str, str]) -> bool:
-        root = self.update.root
+        root = self.root
         return all(files.sha256_of(root / path) == sha256 for path, sha256 in checksums.items())
 
     def _publish(self, folder: str, drafts: Iterable[tuple[str, Draft]]) -> dict[str, str]:
         checksums = {}
         for name, draft in drafts:
             path = f"{folder}/{name}"
-            target = self.update.root / path
+            target = self.root / path
             previous = target.read_bytes() if target.is_file() else b""
             content = draft.dated(previous, datetime.now(UTC))
             checksums[path] = _sha256(content)
@@ -142,9 +172,9 @@ class Export:
                 self.unchanged += 1
         return checksums
 
-    def _remove_ours(self, folder: Path, but: Collection[str]) -> None:
+    def remove_ours(self, folder: Path, but: Collection[str]) -> None:
         """Delayed-mode files, and whatever other software wrote, are left alone."""
-        root = self.update.root
+        root = self.root
         for file in sorted(file for pattern in _OUR_NAMES for file in folder.glob(pattern)):
             path = file.relative_to(root).as_posix()
             if path not in but and file.is_file() and HISTORY.encode() in file.read_bytes():
