@@ -42,6 +42,6 @@ def cost_of(*arguments: object, **environment: str) -> Cost:
                 peak = max(peak, sum(member.memory_info().rss for member in family))
             except psutil.Error:
                 pass
-            time.sleep(0.2)
+            time.sleep(0.5)
     assert process.returncode == 0, command
     return Cost(time.perf_counter() - start, peak / 1e6)

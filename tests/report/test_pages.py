@@ -12,6 +12,7 @@ from ashore.archive.outputs import galleries, studio
 from ashore.model import Kind, Problem
 from ashore.report import drawing
 from ashore.report.html import without_time
+from tests.operation.samples import cast_files
 from tests.report.reading import MARKUP, page, pictures, refresh, words
 from tests.support import commands
 from tests.support.commands import cli, contents, deliver
@@ -217,3 +218,12 @@ def test_a_falling_battery_reaches_the_first_page_and_stays_there(copy, drawings
         assert re.search(
             r"Falling batteries 1 simulated-apex .{30,40} to 11.0 V", words(page(copy))
         )
+
+
+def test_a_backfill_leaves_the_drawing_to_the_next_run(copy, tmp_path):
+    old = deliver(tmp_path / "old", cast_files("late", "** Cruise: SIMULATED"))
+    assert commands.backfill(copy, old, report=True).written
+    cruise = copy / "report/platforms/SIMULATED/index.html"
+    assert "late_scans.nc" not in cruise.read_text()
+    run(deliver(tmp_path / "empty", {}), copy)
+    assert "late_scans.nc" in cruise.read_text()

@@ -75,6 +75,7 @@ def backfill(
         return
     with backfill_intake(root, list(sources), registry, selection) as archive:
         summary = _run_flow_if_needed("backfill", parameters | days, archive)
+    click.echo(f"The next run redraws the report; so does `ashore report {root}`.", err=True)
     _finish(summary, as_json, strict)
 
 

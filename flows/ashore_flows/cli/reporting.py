@@ -1,5 +1,6 @@
 """`ashore report` and `ashore plot`."""
 
+import json
 from pathlib import Path
 
 import click
@@ -11,11 +12,14 @@ _IMAGE_SUFFIXES = (".png", ".pdf", ".svg")
 
 @click.command()
 @click.argument("archive", type=options.FOLDER)
-def report(archive: Path) -> None:
+@options.registry
+@options.as_json
+def report(archive: Path, registry: Path | None, as_json: bool) -> None:
     """Write the morning report, ARCHIVE/report/index.html. Its pages need no network."""
     from ashore.archive.outputs.pages import write_report
 
-    click.echo(f"The report is in {write_report(archive)}")
+    page = write_report(archive, registry)
+    click.echo(json.dumps({"report": str(page)}) if as_json else f"The report is in {page}")
 
 
 @click.command()

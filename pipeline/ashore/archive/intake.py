@@ -4,6 +4,7 @@ import os
 import stat
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -22,6 +23,7 @@ from ashore.text import path_text
 SETTLING_S = 2.0
 """A file counts as whole once it has stayed the same for this long."""
 _FILES_PER_COMMIT = 200
+_FILES_AT_ONCE = 4
 
 
 class Delivery(NamedTuple):
@@ -81,9 +83,14 @@ class Intake:
         done = 0
         while group := list(islice(remaining, _FILES_PER_COMMIT)):
             stored = []
-            for delivery in group:
-                stored.append((delivery, *self._take(delivery)))
-                advance(done := done + 1, len(fresh))
+            # Most of the time for a small file goes in waiting for the disk to sync.
+            pool = ThreadPoolExecutor(_FILES_AT_ONCE)
+            try:
+                for delivery, taken in zip(group, pool.map(self._take, group), strict=True):
+                    stored.append((delivery, *taken))
+                    advance(done := done + 1, len(fresh))
+            finally:
+                pool.shutdown(cancel_futures=True)
             self._record(stored)
 
     def _stamp(self, delivery: Delivery) -> str:

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import re
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ ab/ab12....paths  each path under which it was delivered, one a line, in UTF-8
 To find a file by name: grep -rl NAME --include='*.paths' .
 """
 _BLOCK = 8 * MIB
+_BY_HASH = [threading.Lock() for _ in range(256)]
+"""Two copies of one content may be stored at once, and both add to its list of paths."""
 
 
 @dataclass(frozen=True)
@@ -46,20 +49,24 @@ class RawStore:
             sha256, size, whole = self._take(stream, partial)
             if confirm:
                 confirm()
-            # The path goes first: content without one could not be paired or named in a rebuild.
-            self._note_path(sha256, path)
-            target = self.locate(sha256)
-            if files.sha256_of(target) != sha256:
-                with files.replacing(target) as beside:
-                    if whole is None:
-                        partial.replace(beside)
-                    else:
-                        beside.write_bytes(whole)
-                    beside.chmod(beside.stat().st_mode & 0o444)
+            with _BY_HASH[int(sha256[:2], 16)]:
+                self._keep(sha256, path, partial if whole is None else whole)
         finally:
             with suppress(OSError):
                 partial.unlink()
         return Source(sha256, size, (path,))
+
+    def _keep(self, sha256: str, path: str, content: bytes | Path) -> None:
+        # The path goes first: content without one could not be paired or named in a rebuild.
+        self._note_path(sha256, path)
+        target = self.locate(sha256)
+        if files.sha256_of(target) != sha256:
+            with files.replacing(target) as beside:
+                if isinstance(content, Path):
+                    content.replace(beside)
+                else:
+                    beside.write_bytes(content)
+                beside.chmod(beside.stat().st_mode & 0o444)
 
     def holds(self, sha256: str) -> bool:
         return files.sha256_of(self.locate(sha256)) == sha256

@@ -60,7 +60,7 @@ class Archive:
     def doubt_everything(self) -> None:
         """For a backfill: trust the raw store over the ledger, and this software over any other."""
         update, ledger = self.update, self.update.ledger
-        update.remake_by_other_software = update.look_for_strays = True
+        update.remake_by_other_software = update.look_for_strays = update.defer_pages = True
         ledger.add_sources(self.store.sources(), update.run)
         ledger.doubt_detections(software.code_digest())
         chosen = [p for p in ledger.products() if update.selection.has_platform(p.platform)]

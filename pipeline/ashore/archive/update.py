@@ -29,6 +29,8 @@ class Update:
     run: int
     selection: Selection = field(default_factory=Selection)
     remake_by_other_software: bool = False
+    defer_pages: bool = False
+    """Drawing can cost as much as processing, so a backfill leaves it to the next run or report."""
     look_for_strays: bool = False
     """Whether there may be products that the ledger does not know of."""
     delivered: dict[str, str] = field(default_factory=dict)

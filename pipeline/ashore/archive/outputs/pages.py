@@ -22,6 +22,7 @@ from ashore.archive.store import remembered_registry
 from ashore.archive.summary import name_files
 from ashore.archive.update import Update
 from ashore.errors import RegistryError
+from ashore.instruments import read_registry
 from ashore.report import attention, html
 from ashore.report.attention import Concern
 from ashore.report.panels import MAP, Panel
@@ -37,17 +38,22 @@ _MAP_STEP_DEGREES = 5
 
 def refresh_pages(update: Update, platforms: Sequence[str], spread: Spread = in_turn) -> None:
     """Cheap with no platforms, when it only looks for new silences."""
+    if update.defer_pages:
+        for name in filter(None, platforms):
+            files.remove(update.root, f"report/platforms/{name}/{_PLATFORM_FILE}")
+        return
     institution = update.registry.centre.institution
     write_pages(update.root, update.ledger, set(platforms), institution, datetime.now(UTC), spread)
 
 
-def write_report(root: Path) -> Path:
+def write_report(root: Path, registry: Path | None = None) -> Path:
     """`ashore report`: looks at every platform, and returns the first page."""
     require_archive(root)
     with locked(root, "report"), read_catalogue(root) as catalogue:
-        institution = None
+        institution = read_registry(registry).centre.institution
         with suppress(RegistryError):
-            institution = remembered_registry(catalogue).centre.institution
+            if registry is None:
+                institution = remembered_registry(catalogue).centre.institution
         return write_pages(root, catalogue, None, institution, datetime.now(UTC))
 
 
