@@ -27,6 +27,7 @@ def main() -> None:
         run(first, small, report=True)
         shutil.copytree(small, large)
         cost_of("backfill", large, others)
+        cost_of("report", large)
         assert len(product_paths(large)) == FLOATS * len(product_paths(small)) == FLOATS * CYCLES
 
         def nightly(archive: Path, take: Callable[[Path, Path], object], start: int) -> Callable:

@@ -164,8 +164,9 @@ def test_a_full_disk_stops_the_run_and_harms_nothing(inbox, archive, room):
     run(inbox, archive)
     before = contents(archive / "casts")
     deliver(inbox, cast_files("st2", scans_count=1500))
+    # Without -B, the limit would leave cut bytecode files behind.
     result = subprocess.run(
-        [sys.executable, "-m", "tests.operation.disturbed", "undisturbed", inbox, archive],
+        [sys.executable, "-B", "-m", "tests.operation.disturbed", "undisturbed", inbox, archive],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
         capture_output=True,
         text=True,
