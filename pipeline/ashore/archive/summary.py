@@ -10,6 +10,7 @@ from typing import Any
 from ashore.archive.catalogue import AMONG, Catalogue
 from ashore.archive.update import Update
 from ashore.model import Kind, Problem
+from ashore.model.problems import BLOCKING
 
 
 class Status(StrEnum):
@@ -72,7 +73,7 @@ class Summary:
         }
 
     def failed(self, strict: bool) -> bool:
-        fatal = (Kind.FAULT, Kind.REFUSED, Kind.WAITING) if strict else (Kind.FAULT,)
+        fatal = BLOCKING if strict else (Kind.FAULT,)
         return any(problem.kind in fatal for problem in self.problems)
 
     def as_json(self) -> dict[str, Any]:
@@ -91,13 +92,12 @@ def summarise(update: Update) -> Summary:
     ledger = update.ledger
     delivered = json.dumps(sorted(set(update.delivered.values())))
     new = ledger.database.column("SELECT sha256 FROM paths WHERE run = ?", update.run)
-    blocking = json.dumps([Kind.FAULT, Kind.REFUSED, Kind.WAITING])
     standing = ledger.problems(
         f"source {AMONG} OR (source {AMONG} AND kind IN ('refused', 'waiting')) OR "
         f"(source IS NULL AND owner LIKE 'plan %' AND kind {AMONG})",
         json.dumps(new),
         delivered,
-        blocking,
+        json.dumps(BLOCKING),
     )
     problems = list(dict.fromkeys([*standing, *update.problems]))
     findings = name_files(ledger, problems) + [
@@ -147,7 +147,7 @@ def _results(
     known = {sha256: facts for sha256, *facts in rows}
     obstacles: dict[str | None, list[Problem]] = defaultdict(list)
     for problem in problems:
-        if problem.kind in (Kind.FAULT, Kind.REFUSED, Kind.WAITING):
+        if problem.kind in BLOCKING:
             obstacles[problem.source].append(problem)
     for path, sha256 in delivered.items():
         found, claimed, used = known[sha256]

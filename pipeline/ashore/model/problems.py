@@ -30,6 +30,10 @@ class Kind(StrEnum):
     NOTICE = "notice"
 
 
+BLOCKING = (Kind.FAULT, Kind.REFUSED, Kind.WAITING)
+"""The kinds that keep data out of the products."""
+
+
 @dataclass(frozen=True)
 class Problem:
     kind: Kind

@@ -11,6 +11,7 @@ from statistics import median
 import numpy as np
 
 from ashore.model import Kind
+from ashore.model.problems import BLOCKING
 from ashore.report.extracts import Array
 from ashore.report.platforms import Platform
 
@@ -38,7 +39,6 @@ _TOPICS = {
     Kind.DAMAGE: ("Damaged records", "remark"),
     Kind.NOTICE: ("Notices", "remark"),
 }
-_ALWAYS_IN_FULL = (Kind.FAULT, Kind.REFUSED, Kind.WAITING)
 _ROWS_FOR_A_PLATFORM = 2
 
 
@@ -139,7 +139,7 @@ def by_topic(concerns: Iterable[Concern], pages: Mapping[str, Platform]) -> list
         rows: list[tuple[Concern, int]] = []
         for name in sorted(grouped[topic], key=recency):
             own = sorted(grouped[topic][name], key=_natural_order, reverse=True)
-            brief = name in pages and topic not in _ALWAYS_IN_FULL
+            brief = name in pages and topic not in BLOCKING
             *first, last = own[:_ROWS_FOR_A_PLATFORM] if brief else own
             rows += [*((concern, 0) for concern in first), (last, len(own) - len(first) - 1)]
         count = sum(map(len, grouped[topic].values()))
