@@ -1,14 +1,16 @@
 """Batches and stages as Prefect tasks."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import cloudpickle
-from prefect import Task, task
+from prefect import Task, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import hydrated_context, serialize_context
 
@@ -18,18 +20,44 @@ from ashore.processing.stages import Announcer
 from ashore_flows.runners import Batch, Runner, Submit
 from ashore_flows.server import configured_url, flush_reports
 
+Action: TypeAlias = Callable[[], object]
+
 
 def _failed_in_passing(task: Any, run: Any, state: Any) -> bool:
     return is_transient(state.data)
 
 
-def announce(stage: str, action: Callable[[], object]) -> None:
-    _named(_stage, stage)(action)
+@task(cache_policy=NO_CACHE, persist_result=False)
+def _step(action: Action) -> None:
+    action()
 
 
 @task(cache_policy=NO_CACHE, persist_result=False)
-def _stage(action: Callable[[], object]) -> None:
-    action()
+def _stage(take: Callable[[], Action | None]) -> Iterator[None]:
+    busy = 0.0
+    while action := take():
+        start = time.perf_counter()
+        action()
+        busy += time.perf_counter() - start
+        del action  # It holds the arrays of its jobs.
+        yield
+    get_run_logger().info("Worked for %.2f s of the batch's time.", busy)
+
+
+class _OpenStage:
+    """One task for all of a batch's turns at a stage: each task costs the server about 70 ms."""
+
+    def __init__(self, name: str) -> None:
+        self._given: list[Action | None] = []
+        # The stages' tasks take turns, and none must see another as its parent.
+        self._context = copy_context()
+        stage: Any = _named(_stage, name)
+        self._task: Iterator[None] = self._context.run(stage, self._given.pop)
+
+    def give(self, action: Action | None) -> None:
+        """None ends the task."""
+        self._given.append(action)
+        self._context.run(lambda: next(self._task, None))
 
 
 @task(
@@ -41,7 +69,18 @@ def _stage(action: Callable[[], object]) -> None:
 )
 def _batch(run: Callable[[Announcer], Any]) -> Any:
     """Takes a bound method: Prefect and Dask would search the batch itself, job by job."""
-    return run(announce)
+    stages: dict[str, _OpenStage] = {}
+
+    def announce(name: str, action: Action) -> None:
+        if name not in stages:
+            stages[name] = _OpenStage(name)
+        stages[name].give(action)
+
+    try:
+        return run(announce)
+    finally:
+        for stage in stages.values():
+            stage.give(None)
 
 
 @cache
@@ -50,8 +89,8 @@ def _named(template: Task[..., Any], name: str) -> Task[..., Any]:
 
 
 class PrefectRunner(Runner):
-    def announce(self, stage: str, action: Callable[[], object]) -> None:
-        announce(stage, action)
+    def announce(self, stage: str, action: Action) -> None:
+        _named(_step, stage)(action)
 
     def run_here(self, name: str, batch: Batch) -> Any:
         return _named(_batch, name)(batch.run)

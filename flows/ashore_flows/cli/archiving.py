@@ -1,6 +1,5 @@
 """Commands that make products."""
 
-import os
 import sys
 from dataclasses import asdict
 from datetime import datetime
@@ -16,6 +15,7 @@ if TYPE_CHECKING:
     from ashore.archive.selection import Selection
     from ashore.archive.store import Archive
     from ashore.archive.summary import Summary
+    from ashore_flows.server import RunServer
 
 _DAY = click.DateTime(["%Y-%m-%d"])
 
@@ -32,12 +32,13 @@ _DAY = click.DateTime(["%Y-%m-%d"])
 def run(strict: bool, as_json: bool, **parameters: Any) -> None:
     """Store what is new in INBOX, and bring ARCHIVE up to date."""
     from ashore_flows.intake import nightly_intake
+    from ashore_flows.server import RunServer
 
     inbox, root, registry, drain = (
         parameters[k] for k in ("inbox", "archive", "registry", "drain")
     )
-    with nightly_intake(inbox, root, registry, drain) as archive:
-        summary = _run_flow_if_needed("nightly", parameters, archive)
+    with nightly_intake(inbox, root, registry, drain) as archive, RunServer() as server:
+        summary = _run_flow_if_needed("nightly", parameters, archive, server)
     _finish(summary, as_json, strict)
 
 
@@ -63,7 +64,7 @@ def backfill(
 ) -> None:
     """Take in old trees and tar, zip or gzip files, and remake whatever is out of date."""
     from ashore.archive.selection import Selection
-    from ashore_flows.intake import backfill_intake
+    from ashore_flows.server import RunServer
 
     if since and until and since > until:
         raise click.UsageError("--since is later than --until.")
@@ -73,8 +74,13 @@ def backfill(
     if dry_run:
         _rehearse(root, sources, registry, selection, as_json)
         return
-    with backfill_intake(root, list(sources), registry, selection) as archive:
-        summary = _run_flow_if_needed("backfill", parameters | days, archive)
+    with RunServer() as server:
+        # A backfill all but always has work, so the server starts while the files are stored.
+        server.start()
+        from ashore_flows.intake import backfill_intake
+
+        with backfill_intake(root, list(sources), registry, selection) as archive:
+            summary = _run_flow_if_needed("backfill", parameters | days, archive, server)
     click.echo(f"The next run redraws the report; so does `ashore report {root}`.", err=True)
     _finish(summary, as_json, strict)
 
@@ -118,19 +124,19 @@ def _rehearse(
         print_rehearsal(rehearsal)
 
 
-def _run_flow_if_needed(name: str, parameters: dict[str, Any], archive: "Archive") -> "Summary":
+def _run_flow_if_needed(
+    name: str, parameters: dict[str, Any], archive: "Archive", server: "RunServer"
+) -> "Summary":
     if not archive.update.ledger.has_work():
         from ashore_flows.runners import Runner
         from ashore_flows.steps import refresh_outputs
 
         refresh_outputs(archive.update, Runner(workers=1))
         return archive.close_run()
-    # The summary says what happened; Prefect's own account of it is in its server.
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    server.start()
     from ashore_flows import flows
-    from ashore_flows.server import prefect_server
 
-    with prefect_server():
+    with server.connected():
         state = getattr(flows, name)(**parameters, return_state=True)
         if not archive.closed:
             state.result()

@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 _JOB_BYTES = MIB // 2
 """A job costs about what this much raw data does, however small it is."""
-_BATCH_BYTES = (4 * MIB, 32 * MIB)
+_BATCH_BYTES = (4 * MIB, 64 * MIB)
 """From where handing it to a worker pays, to where a stop would lose much."""
 
 
@@ -135,18 +135,19 @@ def pack_stretches(stretches: Sequence[Stretch], workers: int) -> Iterator[list[
         yield merged
 
 
-def pack(items: Iterable[T], weight: Callable[[T], int], workers: int) -> Iterator[list[T]]:
-    """Consecutive items in groups, several for each worker so that all end together."""
+def pack(items: Iterable[T], weight: Callable[[T], int], workers: int) -> list[list[T]]:
+    """Consecutive items in groups. The heaviest come first, so that all workers end together."""
     weighed = [(item, weight(item)) for item in items]
-    share = sum(size for _, size in weighed) // (4 * workers)
-    target = min(max(share, _BATCH_BYTES[0]), _BATCH_BYTES[1])
-    group: list[T] = []
-    total = 0
+    left = sum(size for _, size in weighed)
+    groups: list[list[T]] = []
+    totals: list[int] = []
+    target = 0
     for item, size in weighed:
-        group.append(item)
-        total += size
-        if total >= target:
-            yield group
-            group, total = [], 0
-    if group:
-        yield group
+        if not groups or totals[-1] >= target:
+            target = min(max(left // (2 * max(workers, 2)), _BATCH_BYTES[0]), _BATCH_BYTES[1])
+            groups.append([])
+            totals.append(0)
+        groups[-1].append(item)
+        totals[-1] += size
+        left -= size
+    return [groups[n] for n in sorted(range(len(groups)), key=lambda n: -totals[n])]

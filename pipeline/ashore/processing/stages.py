@@ -1,4 +1,4 @@
-"""Taking a few jobs through the stages together, so that a stage is one task for all of them."""
+"""Taking a few jobs through the stages together."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ from ashore.model.instrument import AnyInstrument
 from ashore.processing.faults import fault
 
 Announcer: TypeAlias = Callable[[str, Callable[[], None]], None]
-"""Runs an action under a stage's name. The flows make a Prefect task of it."""
+"""Runs an action under a stage's name. The flows make each name a Prefect task of the batch."""
 
 Carry: TypeAlias = dict[str, str]
 """By stage, the JSON of `Work.carry`."""
