@@ -22,13 +22,13 @@ from ashore.detect.apex.gathering import gather_surfacing
 from ashore.detect.apex.planning import plan_float
 from ashore.detect.seabird import recognise as seabird
 from ashore.detect.seabird.pairing import companions
-from ashore.detect.seabird.planning import plan_casts
+from ashore.detect.seabird.planning import CAST_NARROWING, plan_casts
 from ashore.detect.solo import recognise as solo
 from ashore.detect.solo.gathering import gather_messages
 from ashore.detect.waverider import recognise as waverider
 from ashore.detect.waverider.argos import detect_argos as detect_waverider_argos
 from ashore.detect.waverider.frames import read_frames as read_buoy_frames
-from ashore.detect.waverider.planning import plan_buoy
+from ashore.detect.waverider.planning import BUOY_NARROWING, plan_buoy
 from ashore.model import Record, Work
 from ashore.model.apex import INSTRUMENT as APEX_APF9
 from ashore.model.instrument import AnyInstrument, Detector, Instrument
@@ -73,6 +73,7 @@ _ROWS: tuple[AnyInstrument, ...] = (
         name=seabird.INSTRUMENT,
         entry=CastEntry,
         plan=plan_casts,
+        narrowing=CAST_NARROWING,
         frames=seabird.read_frames,
         decode=decode_scans,
         calibrate=calibrate_cast,
@@ -122,6 +123,7 @@ _ROWS: tuple[AnyInstrument, ...] = (
         name=waverider.INSTRUMENT,
         entry=BuoyEntry,
         plan=plan_buoy,
+        narrowing=BUOY_NARROWING,
         frames=read_buoy_frames,
         decode=decode_buoy,
         calibrate=calibrate_buoy,

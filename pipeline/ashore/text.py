@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import unicodedata
+from datetime import datetime
 from pathlib import PurePath
 
 _WIDE_MARKS = (
@@ -75,3 +76,8 @@ def safe_name(text: str) -> str:
 def path_text(path: PurePath | str) -> str:
     """A delivery path as one line of Unicode, whatever bytes the file system gave."""
     return re.sub(r"\s", " ", printable(decode(os.fsencode(PurePath(path).as_posix()))))
+
+
+def utc_text(time: datetime) -> str:
+    """Of a time in UTC. Such texts sort in time order."""
+    return f"{time:%Y-%m-%dT%H:%M:%SZ}"

@@ -23,6 +23,7 @@ def test_an_old_archive_opens_and_carries_on(fixture, tmp_path):
     assert cli("registry", "check", registry).exit_code == 0
     assert cli("verify", archive).exit_code == 0
     assert "st1.hex: has no configuration" in cli("status", archive).stdout
+    assert contents(archive) == contents(old)
 
     awaited = {"st1.xmlcon": cast_files("st1")["st1.xmlcon"]}
     summary = run(deliver(tmp_path / "in", awaited), archive, registry)

@@ -28,12 +28,32 @@ class Catalogue:
 
     def products(self, platform: str | None = None) -> list[ProductEntry]:
         """In order of path."""
-        chosen, values = ("", ()) if platform is None else ("AND platform = ?", (platform,))
-        rows = self.database.rows(
-            f"SELECT {PRODUCT_COLUMNS} FROM products WHERE job NOT NULL {chosen} ORDER BY path",
-            *values,
-        )
-        return [ProductEntry(*row) for row in rows]
+        if platform is None:
+            return self._products("1 ORDER BY path")
+        return self._products("platform = ? ORDER BY path", platform)
+
+    def products_at(self, paths: Iterable[str]) -> list[ProductEntry]:
+        return self._products(f"path {AMONG}", json.dumps(list(paths)))
+
+    def latest_products(self, platform: str, until: str, most: int) -> list[ProductEntry]:
+        """With them go the platform's first, and its last with a position. In order of path."""
+        dated = "platform = ?1 AND end <= ?2"
+        found = {
+            *self._products(f"{dated} ORDER BY end DESC LIMIT ?3", platform, until, most),
+            *self._products(f"{dated} ORDER BY end LIMIT 1", platform, until),
+            *self._products(
+                f"{dated} AND latitude NOT NULL ORDER BY end DESC LIMIT 1", platform, until
+            ),
+        }
+        return sorted(found)
+
+    def count_products(self, platform: str) -> int:
+        sql = "SELECT count(*) FROM products WHERE job NOT NULL AND platform = ?"
+        return int(self.database.column(sql, platform)[0])
+
+    def _products(self, chosen: str, *values: Any) -> list[ProductEntry]:
+        sql = f"SELECT {PRODUCT_COLUMNS} FROM products WHERE job NOT NULL AND {chosen}"
+        return [ProductEntry(*row) for row in self.database.rows(sql, *values)]
 
     def problems(self, where: str = "1", *values: Any) -> list[Problem]:
         """The most urgent first. Neighbouring jobs may find the same one; it is listed once."""
@@ -62,7 +82,7 @@ def read_catalogue(root: Path) -> Iterator[Catalogue]:
     require_archive(root)
     if not (root / LEDGER_NAME).is_file():
         raise ArchiveError(f"{root} has no ledger. `ashore backfill {root}` rebuilds it.")
-    with closing(Database(root / LEDGER_NAME, create=False)) as database:
+    with closing(Database(root / LEDGER_NAME, writer=False)) as database:
         yield Catalogue(database)
 
 

@@ -14,19 +14,17 @@ _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 class Database:
-    def __init__(self, path: Path | None, create: bool = True) -> None:
-        """With no path, the database lives in memory."""
+    def __init__(self, path: Path | None, writer: bool = True) -> None:
+        """With no path, the database lives in memory. Only a writer holds the archive's lock."""
         self._path = path
-        address = f"{path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}" if path else ""
+        address = f"{path.absolute().as_uri()}?mode={'rwc' if writer else 'rw'}" if path else ""
         with self._explaining():
-            self._connection = sqlite3.connect(
-                address or ":memory:",
-                timeout=_BUSY_TIMEOUT_S,
-                isolation_level=None,
-                check_same_thread=False,
-                uri=True,
-            )
-            self._connection.execute("PRAGMA foreign_keys = ON")
+            self._connection = _connect(address or ":memory:")
+            if not writer and self._version() < len(MIGRATIONS):
+                # A reader may have no right to write, so it migrates a temporary copy.
+                with closing(self._connection) as original:
+                    self._connection = _connect("")
+                    original.backup(self._connection)
             self._migrate()
 
     @classmethod
@@ -63,8 +61,11 @@ class Database:
             self._connection.execute("BEGIN IMMEDIATE")
             yield
 
+    def _version(self) -> int:
+        return int(self.column("PRAGMA user_version")[0])
+
     def _migrate(self) -> None:
-        (version,) = self.column("PRAGMA user_version")
+        version = self._version()
         if version > len(MIGRATIONS):
             raise ArchiveError(f"{self._path} was written by a newer ashore. Upgrade ashore.")
         for number, script in enumerate(MIGRATIONS[version:], start=version + 1):
@@ -85,3 +86,11 @@ class Database:
             else:
                 raise
             raise ArchiveError(f"cannot use {self._path}: {error}. {advice}") from error
+
+
+def _connect(address: str) -> sqlite3.Connection:
+    connection = sqlite3.connect(
+        address, _BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False, uri=True
+    )
+    connection.execute("PRAGMA foreign_keys = ON")
+    return connection

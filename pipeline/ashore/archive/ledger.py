@@ -5,16 +5,17 @@ and a changed product marks its platform. A run that is killed thus leaves the r
 """
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import UTC, datetime
 
 from ashore.archive.catalogue import AMONG, PRODUCT_COLUMNS, Catalogue
 from ashore.archive.entries import JobEntry, Outcome, ProductEntry, Stream
-from ashore.model import Claim, Claimed, Detection, Kind, Problem, Source
+from ashore.model import Claim, Claimed, Detection, Kind, Plan, Problem, Source
+from ashore.text import utc_text
 
 _UNSETTLE = "INSERT OR IGNORE INTO unsettled_streams SELECT DISTINCT instrument, stream FROM"
 _MARK_CHANGED = "INSERT OR IGNORE INTO changed_platforms"
-_OF_STREAM = "instrument = ? AND stream = ?"
+OF_STREAM = "instrument = ? AND stream = ?"
 
 
 class Ledger(Catalogue):
@@ -55,7 +56,12 @@ class Ledger(Catalogue):
                 for path in source.paths:
                     sql = "INSERT OR IGNORE INTO paths VALUES (?, ?, ?) RETURNING 1"
                     if database.rows(sql, sha256, path, run):
-                        database.rows(f"{_UNSETTLE} claims WHERE sha256 = ?", sha256)
+                        self._freshen(sha256)
+
+    def _freshen(self, sha256: str) -> None:
+        sql = "INSERT OR IGNORE INTO fresh_claims SELECT instrument, stream, sha256 FROM claims"
+        self.database.rows(f"{sql} WHERE sha256 = ?", sha256)
+        self.database.rows(f"{_UNSETTLE} claims WHERE sha256 = ?", sha256)
 
     def seen(self, location: bytes, stamp: str) -> dict[str, str] | None:
         """SHA-256 by delivery path of what a file held, if it has not changed since."""
@@ -87,43 +93,65 @@ class Ledger(Catalogue):
     def _replace_claims(self, sha256: str, claims: Iterable[Claim]) -> None:
         database = self.database
         database.rows(f"{_UNSETTLE} claims WHERE sha256 = ?", sha256)
+        database.rows(
+            "DELETE FROM indexed_streams WHERE (instrument, stream) IN "
+            "(SELECT instrument, stream FROM claims WHERE sha256 = ?)",
+            sha256,
+        )
         database.rows("DELETE FROM claims WHERE sha256 = ?", sha256)
         database.each(
             "INSERT INTO claims VALUES (?, ?, ?, ?)",
             [(sha256, claim.instrument, claim.stream, json.dumps(claim.facts)) for claim in claims],
         )
-        database.rows(f"{_UNSETTLE} claims WHERE sha256 = ?", sha256)
+        self._freshen(sha256)
 
     def unsettle_everything(self) -> None:
         with self.database.transaction():
             self.database.rows(f"{_UNSETTLE} claims")
             self.database.rows(f"{_UNSETTLE} jobs")
+            self.database.rows("DELETE FROM indexed_streams")
 
     def unsettled_streams(self) -> list[Stream]:
         sql = "SELECT * FROM unsettled_streams ORDER BY 1, 2"
         return [Stream(*row) for row in self.database.rows(sql)]
 
-    def settle(self, streams: Iterable[Stream]) -> None:
+    def settle(self, streams: Collection[Stream]) -> None:
         with self.database.transaction():
-            self.database.each(f"DELETE FROM unsettled_streams WHERE {_OF_STREAM}", streams)
+            for table in ("unsettled_streams", "fresh_claims"):
+                self.database.each(f"DELETE FROM {table} WHERE {OF_STREAM}", streams)
 
-    def claims(self, stream: Stream) -> list[Claimed]:
-        sql = f"SELECT sha256, facts FROM claims WHERE {_OF_STREAM} ORDER BY sha256, rowid"
-        rows = self.database.rows(sql, *stream)
+    def claims(self, stream: Stream, hashes: Collection[str] | None = None) -> list[Claimed]:
+        """All of them, or those of these sources."""
+        chosen, values = f"WHERE {OF_STREAM}", []
+        if hashes is not None:
+            chosen = f"INDEXED BY claims_by_source {chosen} AND sha256 {AMONG}"
+            values.append(json.dumps(list(hashes)))
+        sql = f"SELECT sha256, facts FROM claims {chosen} ORDER BY sha256, rowid"
+        rows = self.database.rows(sql, *stream, *values)
         sources = self.sources(sha256 for sha256, _ in rows)
         return [Claimed(sources[sha256], json.loads(facts)) for sha256, facts in rows]
 
-    def jobs(self, stream: Stream) -> dict[str, JobEntry]:
-        sql = f"SELECT key, {', '.join(JobEntry._fields)} FROM jobs WHERE {_OF_STREAM}"
-        return {key: JobEntry(*rest) for key, *rest in self.database.rows(sql, *stream)}
+    def jobs(self, stream: Stream, plan: Plan) -> dict[str, JobEntry]:
+        """Those whose place the plan takes."""
+        columns = f"SELECT key, {', '.join(JobEntry._fields)} FROM"
+        if plan.only is None:
+            rows = self.database.rows(f"{columns} jobs WHERE {OF_STREAM}", *stream)
+        else:
+            rows = self.database.rows(
+                f"{columns} jobs WHERE {OF_STREAM} AND key {AMONG} UNION {columns} job_sources "
+                f"CROSS JOIN jobs ON id = job WHERE {OF_STREAM} AND sha256 {AMONG}",
+                *(*stream, json.dumps([job.key for job in plan.jobs])),
+                *(*stream, json.dumps(list(plan.only))),
+            )
+        return {key: JobEntry(*rest) for key, *rest in rows}
 
     def products_of(self, stream: Stream, key: str) -> list[ProductEntry]:
-        job = f"SELECT id FROM jobs WHERE {_OF_STREAM} AND key = ?"
+        job = f"SELECT id FROM jobs WHERE {OF_STREAM} AND key = ?"
         sql = f"SELECT {PRODUCT_COLUMNS} FROM products WHERE job = ({job})"
         return [ProductEntry(*row) for row in self.database.rows(sql, *stream, key)]
 
     def void_jobs(self, stream: Stream, keys: Sequence[str]) -> None:
-        sql = f"UPDATE jobs SET inputs = '' WHERE {_OF_STREAM} AND key {AMONG}"
+        sql = f"UPDATE jobs SET inputs = '' WHERE {OF_STREAM} AND key {AMONG}"
         self.database.rows(sql, *stream, json.dumps(keys))
 
     def void_makers_of(self, paths: Sequence[str]) -> None:
@@ -134,7 +162,7 @@ class Ledger(Catalogue):
 
     def drop_jobs(self, stream: Stream, keys: Iterable[str]) -> None:
         for key in keys:
-            self.database.rows(f"DELETE FROM jobs WHERE {_OF_STREAM} AND key = ?", *stream, key)
+            self.database.rows(f"DELETE FROM jobs WHERE {OF_STREAM} AND key = ?", *stream, key)
             self.replace_problems(job_owner(stream, key), [])
 
     def record_outcomes(self, outcomes: Iterable[Outcome]) -> None:
@@ -166,14 +194,20 @@ class Ledger(Catalogue):
             [(job, *product) for product in outcome.products],
         )
 
-    def replace_problems(self, owner: str, problems: Iterable[Problem]) -> None:
+    def replace_problems(
+        self, owner: str, problems: Iterable[Problem], only: Collection[str] | None = None
+    ) -> None:
+        """All that `owner` found, or `only` those of some sources."""
         problems = set(problems)
+        chosen, values = "owner = ?", [owner]
+        if only is not None:
+            chosen, values = f"+owner = ? AND source {AMONG}", [owner, json.dumps(list(only))]
         with self.database.transaction():
-            changed = problems ^ set(self.problems("owner = ?", owner))
+            changed = problems ^ set(self.problems(chosen, *values))
             if not changed:
                 return
             self.mark_changed(problem.platform or "" for problem in changed)
-            self.database.rows("DELETE FROM problems WHERE owner = ?", owner)
+            self.database.rows(f"DELETE FROM problems WHERE {chosen}", *values)
             self.database.each(
                 "INSERT INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)",
                 [
@@ -183,7 +217,7 @@ class Ledger(Catalogue):
             )
 
     def withdrawn_products(self) -> list[str]:
-        return self.database.column("SELECT path FROM products WHERE job IS NULL ORDER BY path")
+        return sorted(self.database.column("SELECT path FROM products WHERE job IS NULL"))
 
     def forget_withdrawn_products(self) -> None:
         with self.database.transaction():
@@ -207,4 +241,4 @@ def job_owner(stream: Stream, key: str) -> str:
 
 
 def _now() -> str:
-    return f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
+    return utc_text(datetime.now(UTC))

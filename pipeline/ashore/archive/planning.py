@@ -9,9 +9,11 @@ from typing import TypeVar
 
 from ashore import software
 from ashore.archive.batches import Step, Stretch, carry_digest
+from ashore.archive.claim_index import LedgerIndex
 from ashore.archive.entries import JobEntry, Stream
 from ashore.archive.ledger import Ledger
 from ashore.archive.selection import Selection
+from ashore.errors import ArchiveError
 from ashore.instruments import INSTRUMENTS
 from ashore.limits import MIB
 from ashore.model import Job, Plan
@@ -35,6 +37,8 @@ class Planner:
     remake_by_other_software: bool
     unfinished: set[Stream] = field(default_factory=set)
     """Streams that will still have work after this run."""
+    indexed: set[Stream] = field(default_factory=set)
+    """Streams whose claim index can be trusted once they are settled."""
     _entry_digests: dict[str, str] = field(default_factory=dict)
 
     def stretches(self, stream: Stream) -> list[Stretch]:
@@ -42,7 +46,7 @@ class Planner:
         plan = self._plan(stream)
         if plan is None:
             return []
-        before = self.ledger.jobs(stream)
+        before = self.ledger.jobs(stream, plan)
         if self.selection:
             self.unfinished.add(stream)
         else:
@@ -61,17 +65,34 @@ class Planner:
         return stretches
 
     def _plan(self, stream: Stream) -> Plan | None:
-        claims = self.ledger.claims(stream)
         owner = f"plan {stream.instrument} {stream.name}"
         try:
-            plan = Plan()
-            if claims:
-                plan = INSTRUMENTS[stream.instrument].plan(stream.name, claims, self.registry)
+            plan = self._plan_fresh(stream) or self._plan_all(stream)
+        except ArchiveError:
+            raise
         except Exception as error:
-            self.ledger.replace_problems(owner, [fault(error, owner, claims[0].source.sha256)])
+            source = self.ledger.claims(stream)[0].source.sha256
+            self.ledger.replace_problems(owner, [fault(error, owner, source)])
             return None
-        self.ledger.replace_problems(owner, plan.problems)
+        self.ledger.replace_problems(owner, plan.problems, plan.only)
+        if INSTRUMENTS[stream.instrument].narrowing:
+            LedgerIndex(self.ledger, stream).record_dependencies(plan)
+            self.indexed.add(stream)
         return plan
+
+    def _plan_fresh(self, stream: Stream) -> Plan | None:
+        narrowing = INSTRUMENTS[stream.instrument].narrowing
+        index = LedgerIndex(self.ledger, stream)
+        if not narrowing or not index.withdraw_trust():
+            return None
+        touched = index.take_in_fresh(narrowing.keys, self.registry)
+        return narrowing.plan(stream.name, touched, index, self.registry)
+
+    def _plan_all(self, stream: Stream) -> Plan:
+        instrument, claims = INSTRUMENTS[stream.instrument], self.ledger.claims(stream)
+        if narrowing := instrument.narrowing:
+            LedgerIndex(self.ledger, stream).rebuild(claims, narrowing.keys, self.registry)
+        return instrument.plan(stream.name, claims, self.registry) if claims else Plan()
 
     def _chain(self, stream: Stream, jobs: list[Job], before: dict[str, JobEntry]) -> list[Stretch]:
         """From the first job that is due, or is now carried something else, to the end."""

@@ -16,6 +16,7 @@ from ashore.archive.entries import ProductEntry
 from ashore.archive.netcdf import write_netcdf
 from ashore.limits import MIB
 from ashore.model import Product
+from ashore.text import utc_text
 from ashore_conventions.attributes import VOLATILE
 
 
@@ -28,7 +29,7 @@ def publish(
     content = _content_digest(dataset)
     if known and known.content == content and files.sha256_of(target) == known.sha256:
         return known, False
-    now = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
+    now = utc_text(datetime.now(UTC))
     dataset.attrs["date_created"] = now
     dataset.attrs["history"] = f"{now} made from raw data by {dataset.attrs['software_version']}"
     with files.replacing(target) as partial:

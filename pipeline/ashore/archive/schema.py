@@ -63,4 +63,28 @@ MIGRATIONS = (
     CREATE INDEX problems_by_source ON problems (source);
     CREATE INDEX problems_by_platform ON problems (platform);
     """,
+    """
+    -- Claims that are new, or have a new path, since their stream was settled.
+    CREATE TABLE fresh_claims (
+        instrument TEXT NOT NULL, stream TEXT NOT NULL, sha256 TEXT NOT NULL,
+        PRIMARY KEY (instrument, stream, sha256)
+    ) WITHOUT ROWID;
+    CREATE TABLE indexed_streams (
+        instrument TEXT NOT NULL, stream TEXT NOT NULL, software TEXT NOT NULL,
+        PRIMARY KEY (instrument, stream)
+    );
+    CREATE TABLE claim_keys (
+        instrument TEXT NOT NULL, stream TEXT NOT NULL, key TEXT NOT NULL, sha256 TEXT NOT NULL,
+        PRIMARY KEY (instrument, stream, key, sha256)
+    ) WITHOUT ROWID;
+    CREATE INDEX keys_by_source ON claim_keys (sha256);
+    CREATE TABLE claim_dependencies (
+        instrument TEXT NOT NULL, stream TEXT NOT NULL, key TEXT NOT NULL, sha256 TEXT NOT NULL,
+        PRIMARY KEY (instrument, stream, key, sha256)
+    ) WITHOUT ROWID;
+    CREATE INDEX dependencies_by_source ON claim_dependencies (sha256);
+
+    DROP INDEX products_by_platform;
+    CREATE INDEX products_by_platform ON products (platform, end, latitude, job);
+    """,
 )

@@ -60,7 +60,7 @@ class Archive:
     def doubt_everything(self) -> None:
         """For a backfill: trust the raw store over the ledger, and this software over any other."""
         update, ledger = self.update, self.update.ledger
-        update.remake_by_other_software = update.look_for_strays = update.defer_pages = True
+        update.backfill = update.in_doubt = True
         ledger.add_sources(self.store.sources(), update.run)
         ledger.doubt_detections(software.code_digest())
         chosen = [p for p in ledger.products() if update.selection.has_platform(p.platform)]
@@ -85,10 +85,10 @@ def open_archive(root: Path, registry_folder: Path | None, command: str) -> Iter
         if recovering:
             remove_partial_files(root)
         store.create()
-        update = Update(root, ledger, registry, store.locate, run, look_for_strays=recovering)
+        update = Update(root, ledger, registry, store.locate, run, in_doubt=recovering)
         with database.transaction():
             if not ledger.setting("registry_digest"):
-                update.look_for_strays = True
+                update.in_doubt = True
                 # A new ledger beside an old raw store must not remake products from tonight alone.
                 ledger.add_sources(store.sources(), run)
             adopt_registry(ledger, registry, registry_folder)

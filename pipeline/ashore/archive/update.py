@@ -7,6 +7,7 @@ from pathlib import Path
 from ashore import software
 from ashore.archive import files
 from ashore.archive.batches import DetectionBatch, JobBatch
+from ashore.archive.claim_index import LedgerIndex
 from ashore.archive.entries import Outcome, Stream
 from ashore.archive.ledger import Ledger
 from ashore.archive.planning import Planner, pack, pack_stretches
@@ -28,11 +29,10 @@ class Update:
     """Where the content with a SHA-256 can be read."""
     run: int
     selection: Selection = field(default_factory=Selection)
-    remake_by_other_software: bool = False
-    defer_pages: bool = False
-    """Drawing can cost as much as processing, so a backfill leaves it to the next run or report."""
-    look_for_strays: bool = False
-    """Whether there may be products that the ledger does not know of."""
+    backfill: bool = False
+    """It remakes what other software made, and leaves drawing to the next run or report."""
+    in_doubt: bool = False
+    """Whether the archive's files may differ from the ledger by more than this run's work."""
     delivered: dict[str, str] = field(default_factory=dict)
     """SHA-256 by delivery path, of every file that this run was shown."""
     passed_over: dict[str, tuple[Kind, str]] = field(default_factory=dict)
@@ -44,6 +44,7 @@ class Update:
     """Those of the jobs that ran, and of the run itself."""
     _crashes: list[Problem] = field(default_factory=list)
     _settling: set[Stream] = field(default_factory=set)
+    _indexed: set[Stream] = field(default_factory=set)
 
     def detection_batches(self, workers: int) -> list[DetectionBatch]:
         groups = pack(self.ledger.undetected(), lambda item: _FILE_BYTES + item[1] // 4, workers)
@@ -54,11 +55,12 @@ class Update:
         self.problems += [problem for found in detections.values() for problem in found.problems]
 
     def job_batches(self, workers: int) -> list[JobBatch]:
-        planner = Planner(self.ledger, self.registry, self.selection, self.remake_by_other_software)
+        planner = Planner(self.ledger, self.registry, self.selection, self.backfill)
         streams = self.ledger.unsettled_streams()
         with self.ledger.database.transaction():
             stretches = [stretch for stream in streams for stretch in planner.stretches(stream)]
         self._settling = set(streams) - planner.unfinished
+        self._indexed = planner.indexed
         batches = []
         for group in pack_stretches(stretches, workers):
             hashes = {s.sha256 for part in group for step in part.steps for s in step.job.sources}
@@ -95,7 +97,7 @@ class Update:
         ledger.replace_problems("workers", self._crashes)
         self.removed = ledger.withdrawn_products()
         all_made = self._settling >= set(ledger.unsettled_streams()) and not ledger.undetected()
-        if self.look_for_strays and all_made and not ledger.problems("kind = ?", Kind.FAULT):
+        if self.in_doubt and all_made and not ledger.problems("kind = ?", Kind.FAULT):
             self.removed = sorted({*self.removed, *stray_products(self.root, ledger)})
         for path in self.removed:
             files.remove(self.root, path)
@@ -104,3 +106,5 @@ class Update:
         with ledger.database.transaction():
             ledger.forget_withdrawn_products()
             ledger.settle(self._settling)
+            for stream in self._settling & self._indexed:
+                LedgerIndex(ledger, stream).restore_trust()

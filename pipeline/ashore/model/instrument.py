@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
+from ashore.model.claim_index import Narrowing
 from ashore.model.jobs import Plan, Work
 from ashore.model.records import Product, Record
 from ashore.model.sources import Claimed, Detection, RawFile
@@ -54,6 +55,8 @@ class Instrument(Generic[FramesT, CountsT]):
     """Adds records that are made from flagged values. It runs after QC, and never without it."""
     chained: bool = False
     """Whether each job of a stream hands `Work.carry` to the next."""
+    narrowing: Narrowing | None = None
+    """For streams that grow without end, which must not be planned whole each night."""
     companions: Callable[[Path], Iterable[Path]] | None = None
     """Other files that a file named by the user may need."""
     join: "Callable[[list[xr.Dataset]], xr.Dataset] | None" = None

@@ -32,6 +32,10 @@ class Plan:
     jobs: list[Job] = field(default_factory=list)
     """In time order for a chained instrument."""
     problems: list[Problem] = field(default_factory=list)
+    only: set[str] | None = None
+    """If it is a part of the stream's plan: it has just the jobs and problems of these sources."""
+    depends_on: dict[str, set[str]] = field(default_factory=dict)
+    """By source, the keys of the claim index under which a new file could change its jobs."""
 
 
 @dataclass

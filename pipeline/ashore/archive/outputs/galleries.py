@@ -19,6 +19,7 @@ from ashore.report.platforms import Chapter, Gallery
 from ashore.report.regions import is_on_the_globe
 
 MOST_CYCLES, MOST_CASTS, BUOY_DAYS = 400, 200, 14
+MOST_HALF_HOURS = 48 * (BUOY_DAYS + 1)
 _GALLERY_FILE = "gallery.json"
 
 

@@ -15,7 +15,7 @@ from ashore.archive import files
 from ashore.archive.catalogue import Catalogue, read_catalogue, require_archive
 from ashore.archive.entries import ProductEntry
 from ashore.archive.lock import locked
-from ashore.archive.outputs.galleries import MOST_CYCLES, gallery_of, position_of
+from ashore.archive.outputs.galleries import MOST_CYCLES, MOST_HALF_HOURS, gallery_of, position_of
 from ashore.archive.outputs.spreading import Call, Spread, in_turn
 from ashore.archive.outputs.studio import Studio, digest, read_kept
 from ashore.archive.store import remembered_registry
@@ -28,6 +28,7 @@ from ashore.report.attention import Concern
 from ashore.report.panels import MAP, Panel
 from ashore.report.platforms import Picture, Platform
 from ashore.report.regions import Region, region_around
+from ashore.text import utc_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +39,8 @@ _MAP_STEP_DEGREES = 5
 
 def refresh_pages(update: Update, platforms: Sequence[str], spread: Spread = in_turn) -> None:
     """Cheap with no platforms, when it only looks for new silences."""
-    if update.defer_pages:
+    if update.backfill:
+        # Drawing can cost as much as processing.
         for name in filter(None, platforms):
             files.remove(update.root, f"report/platforms/{name}/{_PLATFORM_FILE}")
         return
@@ -85,8 +87,9 @@ def write_pages(
             or not (studio.folder / "index.html").is_file()
             or platform.silent != attention.is_silent(platform, now)
         ):
-            products = catalogue.products(name)
-            write = partial(_write_platform, studio, products, problems[name], now)
+            count = catalogue.count_products(name)
+            products = _products_shown(catalogue, name, now)
+            write = partial(_write_platform, studio, products, count, problems[name], now)
             calls[name] = Call(write, min(len(products), MOST_CYCLES))
         else:
             platforms[name] = platform
@@ -109,11 +112,23 @@ def write_pages(
     return index
 
 
+def _products_shown(catalogue: Catalogue, platform: str, now: datetime) -> list[ProductEntry]:
+    """A buoy gains 17,520 products a year, and its page needs only the last of them."""
+    latest = catalogue.latest_products(platform, _latest_true_time(now), MOST_HALF_HOURS)
+    if len(latest) >= MOST_HALF_HOURS and all(p.path.startswith("buoys/") for p in latest):
+        return latest
+    return catalogue.products(platform)
+
+
+def _latest_true_time(now: datetime) -> str:
+    """A date in the future is a fault of the clock, and must not hide a silence."""
+    return utc_text(now + attention.DELIVERY_DELAY)
+
+
 def _write_platform(
-    studio: Studio, products: list[ProductEntry], problems: list[Concern], now: datetime
+    studio: Studio, products: list[ProductEntry], count: int, problems: list[Concern], now: datetime
 ) -> Platform:
-    # A date in the future is a fault of the clock, and must not hide a silence.
-    latest = f"{now + attention.DELIVERY_DELAY:%Y-%m-%dT%H:%M:%SZ}"
+    latest = _latest_true_time(now)
     products = sorted(products, key=lambda p: p.end if p.end and p.end <= latest else "")
     spans = [
         (datetime.fromisoformat(p.start), datetime.fromisoformat(p.end))
@@ -127,7 +142,7 @@ def _write_platform(
         name=newest.platform,
         family=family,
         instrument=newest.instrument,
-        products=len(products),
+        products=count,
         first_heard=min(spans)[0] if spans else None,
         last_heard=spans[-1][1] if spans else None,
         rhythm=attention.rhythm(family, spans),

@@ -57,6 +57,11 @@ def same_serial(one: str, other: str) -> bool:
     return _bare_serial(one) == _bare_serial(other)
 
 
+def serials_text(temperature: str, conductivity: str) -> str:
+    """The same for all spellings of the two."""
+    return f"{_bare_serial(temperature)} {_bare_serial(conductivity)}"
+
+
 def _bare_serial(serial: str) -> str:
     serial = serial.strip().upper().lstrip("0")
     prefixed = re.fullmatch(r"[34](?:[A-Z]*-?)(\d{4})", serial)

@@ -1,47 +1,71 @@
 """One job for each cast that has a configuration, under a name that no other cast has."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
-from typing import Any, TypeVar
+from typing import Any
 
-from pydantic import BaseModel
-
-from ashore.detect.seabird.bottle_pairing import BottleLogs
-from ashore.detect.seabird.facts import BottleFacts, CastFacts, ConfigurationFacts, same_serial
-from ashore.detect.seabird.pairing import HASH_SHOWN, Cast, Configurations, Delivered, Unpaired
+from ashore.detect.seabird.bottle_pairing import pair_log
+from ashore.detect.seabird.deliveries import HASH_SHOWN, Cast, Delivered, Deliveries, pairing_keys
+from ashore.detect.seabird.facts import CastFacts, same_serial
+from ashore.detect.seabird.pairing import Unpaired, pair_configuration
 from ashore.model import Claimed, Job, Kind, Plan, Problem, Source
+from ashore.model.claim_index import ClaimIndex, IndexInMemory, Narrowing, find_any
 from ashore.registry import Registry
 from ashore.registry.seabird import CastEntry
 from ashore.text import safe_name
 
-FactsT = TypeVar("FactsT", bound=BaseModel)
 _NO_CRUISE = "unknown-cruise"
+_ADDED_HASHES = re.compile(rf"(-[0-9a-f]{{{HASH_SHOWN}}})+$")
 
 
 def plan_casts(stream: str, claims: Sequence[Claimed], registry: Registry) -> Plan:
-    casts = _delivered(claims, "cast", CastFacts)
-    configurations = Configurations(_delivered(claims, "configuration", ConfigurationFacts), casts)
-    bottle_logs = BottleLogs(_delivered(claims, "bottles", BottleFacts), casts)
-    entries = registry.of(CastEntry)
+    return _plan(claims, IndexInMemory(claims, lambda c, _: pairing_keys(c), registry), registry)
+
+
+def _plan_touched(
+    stream: str, touched: Sequence[Claimed], index: ClaimIndex, registry: Registry
+) -> Plan:
+    """With each cast go those that could take its name."""
+    names = {_name_key(claim, registry) for claim in touched if "cast" in claim.facts}
+    casts = [claim for claim in find_any(index, names) if _name_key(claim, registry) in names]
+    plan = _plan(casts, index, registry)
+    plan.only = {claim.source.sha256 for claim in casts}
+    return plan
+
+
+def _keys(claim: Claimed, registry: Registry) -> Iterator[str]:
+    yield from pairing_keys(claim)
+    if "cast" in claim.facts:
+        yield _name_key(claim, registry)
+
+
+CAST_NARROWING = Narrowing(_keys, _plan_touched)
+
+
+def _plan(claims: Sequence[Claimed], index: ClaimIndex, registry: Registry) -> Plan:
+    known = Deliveries(index)
+    casts = [known.read(claim, CastFacts) for claim in claims if "cast" in claim.facts]
     plan = Plan()
     taken: set[str] = set()
     # Of two casts with one name the earlier keeps it, and of two copies the longer.
     for cast in sorted(casts, key=lambda cast: (cast.facts.start, -cast.facts.scans)):
-        entry = _entry_for(cast, entries)
+        entry = _entry_for(cast, registry.of(CastEntry))
+        known.asked = plan.depends_on[cast.source.sha256] = {_rivals_key(cast, entry)}
         try:
-            configuration = configurations.pair(cast, entry.configuration if entry else None)
+            configuration = pair_configuration(cast, entry.configuration if entry else None, known)
         except Unpaired as unpaired:
             plan.problems.append(unpaired.problem)
             continue
-        log, doubt = bottle_logs.pair(cast)
+        log, doubt = pair_log(cast, known)
         job = _job(cast, [configuration, log] if log else [configuration], entry, taken)
         plan.jobs.append(job)
         notices = [doubt] if doubt else []
-        if not _stems(cast) & _stems(configuration):
-            notices += [f"has no configuration of its own; {configuration.source.name} was used."]
+        if not any(stem in configuration.paths_by_stem for stem in cast.paths_by_stem):
+            notices += [f"has no configuration of its own; {configuration.name} was used."]
         plan.problems += [
             Problem(Kind.NOTICE, message, cast.source.sha256, platform=job.platform)
             for message in notices
@@ -49,45 +73,47 @@ def plan_casts(stream: str, claims: Sequence[Claimed], registry: Registry) -> Pl
     return plan
 
 
-def _delivered(claims: Sequence[Claimed], key: str, facts: type[FactsT]) -> list[Delivered[FactsT]]:
-    return [
-        Delivered(claim.source, facts.model_validate(claim.facts[key]))
-        for claim in claims
-        if key in claim.facts
-    ]
+def _name_key(claim: Claimed, registry: Registry) -> str:
+    cast = Delivered(claim.source, CastFacts.model_validate(claim.facts["cast"]))
+    return _rivals_key(cast, _entry_for(cast, registry.of(CastEntry)))
+
+
+def _rivals_key(cast: Cast, entry: CastEntry | None) -> str:
+    """The same for all casts whose products could have one path."""
+    _, folder, name = _naming(cast, entry)
+    return "cast as " + _ADDED_HASHES.sub("", f"{folder}/{name}".casefold())
+
+
+def _naming(cast: Cast, entry: CastEntry | None) -> tuple[str, str, str]:
+    """Its cruise, the folder of that, and its name if no other cast has taken it."""
+    cruise = cast.facts.cruise or (entry.cruise if entry else None) or ""
+    name = safe_name(PurePosixPath(cast.name).stem) or "cast"
+    return cruise, safe_name(cruise) or _NO_CRUISE, name
 
 
 def _job(
     cast: Cast, companions: Sequence[Delivered[Any]], entry: CastEntry | None, taken: set[str]
 ) -> Job:
     """Its sources are the cast, its configuration and, if it has one, its bottle log."""
-    cruise = cast.facts.cruise or (entry.cruise if entry else None) or ""
-    folder = safe_name(cruise) or _NO_CRUISE
-    name = safe_name(PurePosixPath(cast.source.name).stem) or "cast"
-    if f"{folder}/{name}".casefold() in taken:
+    cruise, folder, name = _naming(cast, entry)
+    while f"{folder}/{name}".casefold() in taken:
         name = f"{name}-{cast.source.sha256[:HASH_SHOWN]}"
     taken.add(f"{folder}/{name}".casefold())
     day = date.fromisoformat(cast.facts.start[:10]) if cast.facts.start else None
     return Job(
         key=f"{folder}/{name}",
         platform=folder,
-        sources=(cast.source, *(_as_named_for(cast, other.source) for other in companions)),
+        sources=(cast.source, *(_as_named_for(cast, other) for other in companions)),
         entry=entry,
         details={"container": cast.facts.container.value, "name": name, "cruise": cruise},
         dates=(day, day) if day else None,
     )
 
 
-def _as_named_for(cast: Cast, source: Source) -> Source:
+def _as_named_for(cast: Cast, other: Delivered[Any]) -> Source:
     """Seasave saves the same bytes beside each cast; a product names the copy that was its own."""
-    own = tuple(
-        path for path in source.paths if PurePosixPath(path).stem.casefold() in _stems(cast)
-    )
-    return replace(source, paths=own or source.paths)
-
-
-def _stems(delivered: Delivered[Any]) -> set[str]:
-    return {stem for _, stem in delivered.places}
+    own = [path for stem in cast.paths_by_stem for path in other.paths_by_stem.get(stem, ())]
+    return replace(other.source, paths=tuple(sorted(own))) if own else other.source
 
 
 def _entry_for(cast: Cast, entries: Sequence[CastEntry]) -> CastEntry | None:

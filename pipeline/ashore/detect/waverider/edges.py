@@ -80,6 +80,35 @@ def join_runs(claims: Sequence[Claimed]) -> list[Run]:
     return runs
 
 
+def seam_keys(claim: Claimed) -> list[str]:
+    """Files can be joined, or be rivals for a join, only if they share one."""
+    return [f"seam {number}" for number in _seams(claim)] if "edges" in claim.facts else []
+
+
+def could_change_a_run(
+    fresh: Sequence[Claimed], pieces: Sequence[Claimed], at_their_seams: Sequence[Claimed]
+) -> bool:
+    """`pieces` are the files without a whole message. Only a file that fits alters their runs."""
+    joinable = [*pieces, *(claim for claim in at_their_seams if _fits_any(claim, pieces))]
+    return any(claim in joinable or _fits_any(claim, joinable) for claim in fresh)
+
+
+def _fits_any(claim: Claimed, others: Sequence[Claimed]) -> bool:
+    if "edges" not in claim.facts:
+        return False
+    start, end = _seams(claim)
+    texts = [other for other in others if other.source != claim.source and "edges" in other.facts]
+    befores = [other for other in texts if _seams(other)[1] == start]
+    afters = [other for other in texts if _seams(other)[0] == end]
+    return any(chain(_fitting(befores, [claim]), _fitting([claim], afters)))
+
+
+def _seams(claim: Claimed) -> tuple[int, int]:
+    """The sequence numbers with which it starts, and with which the next file would."""
+    edges = claim.facts["edges"]
+    return (edges["first"] - bool(edges["head"])) % 256, (edges["last"] + 1) % 256
+
+
 def _extend(run: Run, spans: dict[int, list[list[int]]]) -> None:
     for datastamp, times in spans.items():
         run.spans[datastamp] = [*run.spans.get(datastamp, []), *times]
@@ -90,9 +119,9 @@ def _links(claims: Sequence[Claimed]) -> list[_Link]:
     starting, ending = defaultdict(list), defaultdict(list)
     texts = [claim for claim in claims if "edges" in claim.facts]
     for claim in texts:
-        edges = claim.facts["edges"]
-        starting[(edges["first"] - bool(edges["head"])) % 256].append(claim)
-        ending[(edges["last"] + 1) % 256].append(claim)
+        start, end = _seams(claim)
+        starting[start].append(claim)
+        ending[end].append(claim)
     links = []
     for number, befores in ending.items():
         afters = starting[number]

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ashore.detect.waverider.edges import Run, join_runs
+from ashore.detect.waverider.edges import Run, could_change_a_run, join_runs, seam_keys
 from ashore.model import Claimed, Job, Kind, Plan, Problem
+from ashore.model.claim_index import ClaimIndex, Narrowing, find_any
 from ashore.model.waverider.timebase import LOOK_AHEAD, LOOK_BACK
 from ashore.registry import Registry
 from ashore.registry.waverider import BuoyEntry
 
+_PIECE = "without a whole message"
 _NO_MESSAGE = (
     "holds no whole message, so its buoy and time are unknown. It is used once the file before or "
     "after it arrives; if that is here, join the two and deliver the result."
@@ -31,6 +33,34 @@ def plan_buoy(stream: str, claims: Sequence[Claimed], registry: Registry) -> Pla
     return plan
 
 
+def _plan_around(
+    stream: str, fresh: Sequence[Claimed], index: ClaimIndex, registry: Registry
+) -> Plan | None:
+    """The jobs that read a fresh file, planned from all the files of their months."""
+    pieces = index.find(_PIECE)
+    seams = {key for piece in pieces for key in seam_keys(piece)}
+    if could_change_a_run(fresh, pieces, find_any(index, seams)):
+        return None
+    months = {key for claim in fresh for key in _month_keys(claim)}
+    around = plan_buoy(stream, find_any(index, {_PIECE, *seams, *months}), registry)
+    only = {claim.source.sha256 for claim in fresh}
+    jobs = [job for job in around.jobs if any(source.sha256 in only for source in job.sources)]
+    return Plan(jobs, only=only)
+
+
+def _keys(claim: Claimed, registry: Registry) -> list[str]:
+    return [*(list(_month_keys(claim)) or [_PIECE]), *seam_keys(claim)]
+
+
+def _month_keys(claim: Claimed) -> Iterator[str]:
+    for number, spans in claim.facts["spans"].items():
+        for first, last in spans:
+            yield from (f"{number} in {month}" for month in _periods_reading(first, last, "M"))
+
+
+BUOY_NARROWING = Narrowing(_keys, _plan_around)
+
+
 def _jobs(link: str, number: int, runs: list[Run], registry: Registry) -> Iterator[Job]:
     entry, platform = _registered(link, number, registry)
     unit = "M" if entry and entry.period == "month" else "D"
@@ -39,7 +69,7 @@ def _jobs(link: str, number: int, runs: list[Run], registry: Registry) -> Iterat
     for index, run in enumerate(runs):
         for first, last in run.spans[number]:
             own.update(_periods(first, last, unit))
-            for period in _periods(first - LOOK_AHEAD, last + LOOK_BACK, unit):
+            for period in _periods_reading(first, last, unit):
                 needed[period][index] = run
     for period in sorted(own):
         limits = np.array([period, period + 1])
@@ -64,6 +94,10 @@ def _registered(link: str, number: int, registry: Registry) -> tuple[BuoyEntry |
         return None, None
     # The two links are planned apart, so they must not share the paths of their products.
     return entry, entry.id if entry.datastamp is None else f"{entry.id}-argos"
+
+
+def _periods_reading(first: int, last: int, unit: str) -> Iterator[np.datetime64]:
+    return _periods(first - LOOK_AHEAD, last + LOOK_BACK, unit)
 
 
 def _periods(first: int, last: int, unit: str) -> Iterator[np.datetime64]:
