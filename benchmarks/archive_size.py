@@ -26,7 +26,7 @@ def main() -> None:
         small, large = folder / "small", folder / "large"
         run(first, small, report=True)
         shutil.copytree(small, large)
-        cost_of("backfill", large, others)
+        cost_of("backfill", large, others, home=folder)
         cost_of("report", large)
         assert len(product_paths(large)) == FLOATS * len(product_paths(small)) == FLOATS * CYCLES
 
@@ -36,7 +36,11 @@ def main() -> None:
 
         for what, take, start in (
             ("the run's own steps", partial(run, report=True), 0),
-            ("`ashore run`", lambda inbox, archive: cost_of("run", inbox, archive), ROUNDS),
+            (
+                "`ashore run`",
+                lambda inbox, archive: cost_of("run", inbox, archive, home=folder),
+                ROUNDS,
+            ),
         ):
             times = best_times(*(nightly(a, take, start) for a in (large, small)), rounds=ROUNDS)
             report(f"one cycle into {FLOATS * CYCLES} / into {CYCLES}, {what}", *times, at_most=1.5)

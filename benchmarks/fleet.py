@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
@@ -31,17 +32,20 @@ def simulate_fleet(inbox: Path, serials: Iterable[int], cycles: int) -> Path:
     return inbox
 
 
-def cost_of(*arguments: object, **environment: str) -> Cost:
+def cost_of(*arguments: object, home: Path | None = None) -> Cost:
+    """`home` keeps the database of Prefect's embedded server."""
     command = [sys.executable, "-m", "ashore_flows", *map(str, arguments)]
+    environment = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
+    if home:
+        environment["PREFECT_HOME"] = str(home / "prefect")
+    os.sync()  # Or this command would wait for what the one before it left unwritten.
     start, peak = time.perf_counter(), 0
     quiet = subprocess.DEVNULL
-    with psutil.Popen(command, env=os.environ | environment, stdout=quiet, stderr=quiet) as process:
+    with psutil.Popen(command, env=environment, stdout=quiet, stderr=quiet) as process:
         while process.poll() is None:
-            try:
+            with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
-            except psutil.Error:
-                pass
-            time.sleep(0.5)
+                process.wait(0.5)
     assert process.returncode == 0, command
     return Cost(time.perf_counter() - start, peak / 1e6)

@@ -2,10 +2,11 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
 from functools import cache
 from importlib.util import find_spec
+from multiprocessing.util import Finalize
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -105,11 +106,18 @@ class PrefectRunner(Runner):
 
 
 def _run_in_worker(name: str, batch: Batch, context: bytes) -> Any:
-    with hydrated_context(cloudpickle.loads(context)):
-        try:
-            return _named(_batch, name)(batch.run)
-        finally:
-            flush_reports()
+    _join_flow_run(context)
+    return _named(_batch, name)(batch.run)
+
+
+@cache
+def _join_flow_run(context: bytes) -> None:
+    """Once for a worker's life: connecting to the server takes a third of a second."""
+    exits = ExitStack()
+    exits.enter_context(hydrated_context(cloudpickle.loads(context)))
+    exits.callback(flush_reports)
+    # Unlike `atexit`, this runs while the worker's threads are still alive.
+    Finalize(None, exits.close, exitpriority=0)
 
 
 class DaskRunner(PrefectRunner):

@@ -66,10 +66,10 @@ def test_the_stages_are_named_tasks_and_make_what_convert_makes(tmp_path, prefec
     of_the_run = {"flow_runs": {"id": {"any_": [flow_run["id"]]}}}
 
     def stages_are_shown():
-        shown = {
-            task["name"].rsplit("-")[0] for task in ask(prefect_url, "task_runs", **of_the_run)
-        }
-        return shown >= {"detect", "decode", "calibrate", "qc", "assemble", "write"}
+        tasks = ask(prefect_url, "task_runs", **of_the_run)
+        shown = {task["name"].rsplit("-")[0] for task in tasks}
+        ended = all(task["state_type"] == "COMPLETED" for task in tasks)
+        return ended and shown >= {"detect", "decode", "calibrate", "qc", "assemble", "write"}
 
     wait_for(stages_are_shown, "the stages", seconds=60)
     (artifact,) = ask(prefect_url, "artifacts", **of_the_run)
