@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import netCDF4
-import xarray as xr
 
 from ashore import AshoreError
-from ashore.archive import database, files
+from ashore.archive import database, files, netcdf
 from ashore.archive.batches import JobBatch
 from tests.support.commands import run
 
@@ -54,7 +53,9 @@ def _die_at(moment):
     before(files, "sync")
     before(database.Database, "each")
     before(Path, "unlink")
-    before(xr.backends.NetCDF4DataStore, "close")
+    encoded = netcdf._encoded
+    # While a product is open and half defined.
+    netcdf._encoded = lambda variable: (variable.dtype.kind == "M" and step(), encoded(variable))[1]
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,7 @@ import pytest
 
 from ashore.model import Kind
 from ashore.report import attention, buoys, floats
-from ashore.report.attention import Concern
-from ashore.report.platforms import Platform
+from ashore.report.platforms import Concern, Platform
 
 START = datetime(2024, 1, 1, tzinfo=UTC)
 
@@ -22,6 +21,7 @@ def platform(family, days, length=0.0, name="one"):
         last_heard=spans[-1][1],
         rhythm=attention.rhythm(family, spans),
         position=None,
+        problems=[],
     )
 
 
@@ -83,10 +83,11 @@ def test_a_buoy_battery_is_judged_by_whole_days_and_by_its_own_estimate():
 def test_the_platform_heard_last_comes_first_and_no_file_set_aside_is_hidden():
     pages = {n: platform("floats", [day], name=n) for n, day in (("a", 0), ("b", 9))}
     kinds = (Kind.NOTICE, Kind.ALARM, Kind.REFUSED)
-    concerns = [Concern(k, name, f"cycle {n}") for k in kinds for name in "ab" for n in (9, 10, 2)]
+    own = [[Concern(k, name, f"cycle {n}") for k in kinds for n in (9, 10, 2)] for name in "ab"]
+    concerns = [concern for listed in own for concern in attention.in_brief(listed)]
     refused, alarms, notices = attention.by_topic(concerns, pages)
     assert (len(refused.rows), alarms.count, notices.level) == (6, 6, "remark")
-    assert [(c.platform, c.message, more) for c, more in alarms.rows[:2]] == [
+    assert [(c.platform, c.message, c.more) for c in alarms.rows[:2]] == [
         ("b", "cycle 10", 0),
         ("b", "cycle 9", 1),
     ]

@@ -8,7 +8,9 @@ from functools import partial
 import netCDF4
 import pytest
 
-from ashore.archive.outputs import galleries, studio
+from ashore.archive.catalogue import Catalogue, read_catalogue
+from ashore.archive.outputs import concerns, galleries, pages, studio
+from ashore.archive.summary import name_files
 from ashore.model import Kind, Problem
 from ashore.report import drawing
 from ashore.report.html import without_time
@@ -193,6 +195,40 @@ def test_a_flood_of_problems_leaves_the_first_page_short(copy):
     assert "cycle 599 lacks message 1. and 598 more" in words(page(copy))
     assert "cycle 598" not in words(page(copy))
     assert "cycle 101 lacks message 1. The list ends" in words(page(copy, "simulated-apex"))
+
+
+def test_the_first_page_counts_old_problems_without_reading_them(copy, monkeypatch):
+    flood = [
+        Problem(Kind.DAMAGE, f"line {n} is cut.", platform=platform)
+        for n in range(2000)
+        for platform in ("simulated-apex", None)
+    ]
+    before = int(next(iter(re.findall(r"Damaged records (\d+)", words(page(copy)))), 0))
+    refresh(copy, *flood)
+    read = []
+    monkeypatch.setattr(concerns, "name_files", lambda _, p: read.extend(p) or name_files(_, p))
+    page(copy).unlink()
+    with read_catalogue(copy) as catalogue:
+        pages.write_pages(copy, catalogue, {"SIMULATED"}, None, datetime.now(UTC))
+    assert f"Damaged records {before + 4000} " in words(page(copy))
+    assert "The list ends after 500 lines" in words(page(copy))
+    assert len(read) < 520
+
+
+def test_a_buoys_page_is_the_same_from_its_last_products_alone(copy, monkeypatch):
+    earlier = (
+        "INSERT INTO products SELECT path || value, job, instrument, platform, content, sha256, "
+        "value || substr(start, 5), value || substr(end, 5), latitude, longitude, variables "
+        "FROM products, json_each('[2001, 2002, 2003, 2004]') WHERE path LIKE 'buoys/%'"
+    )
+    refresh(copy, changed=["simulated-buoy"], sql=earlier)
+    from_all = page(copy, "simulated-buoy").read_text()
+    monkeypatch.setattr(pages, "MOST_HALF_HOURS", 12)
+    monkeypatch.delattr(Catalogue, "products")
+    page(copy, "simulated-buoy").unlink()
+    refresh(copy)
+    assert page(copy, "simulated-buoy").read_text() == from_all
+    assert "2001-05-14" in from_all
 
 
 def test_an_archive_without_products_has_a_report(tmp_path):

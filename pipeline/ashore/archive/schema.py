@@ -86,5 +86,8 @@ MIGRATIONS = (
 
     DROP INDEX products_by_platform;
     CREATE INDEX products_by_platform ON products (platform, end, latitude, job);
+    DROP INDEX problems_by_platform;
+    CREATE INDEX problems_by_platform ON problems (platform, kind);
+    CREATE INDEX faults ON problems (kind) WHERE kind = 'fault';
     """,
 )

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 from statistics import median
@@ -13,7 +13,7 @@ import numpy as np
 from ashore.model import Kind
 from ashore.model.problems import BLOCKING
 from ashore.report.extracts import Array
-from ashore.report.platforms import Platform
+from ashore.report.platforms import Concern, Platform
 
 _SHORTEST_RHYTHM = {"floats": timedelta(hours=1), "buoys": timedelta(minutes=30)}
 _ASSUMED_RHYTHM = {"floats": timedelta(days=10), "buoys": timedelta(minutes=30)}
@@ -43,23 +43,12 @@ _ROWS_FOR_A_PLATFORM = 2
 
 
 @dataclass(frozen=True)
-class Concern:
-    topic: str
-    """A kind of problem, SILENT or BATTERY."""
-    platform: str | None
-    message: str
-    file: str | None = None
-    offset: int | None = None
-
-
-@dataclass(frozen=True)
 class Topic:
     name: str
     title: str
     level: str
     count: int
-    rows: list[tuple[Concern, int]]
-    """Each with the number of further ones that only its platform's page lists."""
+    rows: list[Concern]
 
 
 def rhythm(family: str, spans: Sequence[tuple[datetime, datetime]]) -> timedelta | None:
@@ -119,11 +108,17 @@ def _plural(number: float, noun: str) -> str:
     return f"{number:.0f} {noun}{'s' * (round(number) != 1)}"
 
 
-def by_topic(concerns: Iterable[Concern], pages: Mapping[str, Platform]) -> list[Topic]:
-    """What was heard last comes first, so that old trouble does not bury tonight's.
+def in_brief(concerns: Iterable[Concern]) -> list[Concern]:
+    """The few of one platform that the first page lists. Its own page has them all."""
+    brief = []
+    for topic in by_topic(concerns, {}):
+        *first, last = topic.rows if topic.name in BLOCKING else topic.rows[:_ROWS_FOR_A_PLATFORM]
+        brief += [*first, replace(last, more=topic.count - len(first) - 1)]
+    return brief
 
-    A platform in `pages` gets only a few rows, since its own page has them all.
-    """
+
+def by_topic(concerns: Iterable[Concern], pages: Mapping[str, Platform]) -> list[Topic]:
+    """What was heard last comes first, so that old trouble does not bury tonight's."""
     grouped: dict[str, dict[str, list[Concern]]] = defaultdict(lambda: defaultdict(list))
     for concern in concerns:
         grouped[concern.topic][concern.platform or ""].append(concern)
@@ -136,13 +131,12 @@ def by_topic(concerns: Iterable[Concern], pages: Mapping[str, Platform]) -> list
 
     topics = []
     for topic in filter(grouped.__contains__, _TOPICS):
-        rows: list[tuple[Concern, int]] = []
-        for name in sorted(grouped[topic], key=recency):
-            own = sorted(grouped[topic][name], key=_natural_order, reverse=True)
-            brief = name in pages and topic not in BLOCKING
-            *first, last = own[:_ROWS_FOR_A_PLATFORM] if brief else own
-            rows += [*((concern, 0) for concern in first), (last, len(own) - len(first) - 1)]
-        count = sum(map(len, grouped[topic].values()))
+        rows = [
+            concern
+            for name in sorted(grouped[topic], key=recency)
+            for concern in sorted(grouped[topic][name], key=_natural_order, reverse=True)
+        ]
+        count = sum(1 + concern.more for concern in rows)
         topics.append(Topic(topic, *_TOPICS[topic], count, rows))
     return topics
 

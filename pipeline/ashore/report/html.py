@@ -9,12 +9,13 @@ from typing import Any
 
 import jinja2
 
-from ashore.report.attention import Concern, by_topic, duration
+from ashore.report.attention import by_topic, duration
 from ashore.report.panels import MAP
-from ashore.report.platforms import Gallery, Picture, Platform
+from ashore.report.platforms import Concern, Gallery, Picture, Platform
 from ashore.report.regions import Region
 from ashore.text import printable
 
+MOST_ROWS = 500
 _FAMILIES = {"floats": "Float", "buoys": "Wave buoy", "casts": "Cruise"}
 _MOST_LABELS = 25
 _LETTER_WIDTH, _LINE_HEIGHT = 0.015, 0.05
@@ -116,4 +117,5 @@ def _environment() -> jinja2.Environment:
         family=lambda folder: _FAMILIES.get(folder, folder),
         minute=lambda time: f"{time:%Y-%m-%d %H:%M}" if time else "unknown",
     )
+    environment.globals["most_rows"] = MOST_ROWS
     return environment

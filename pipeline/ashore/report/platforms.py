@@ -1,5 +1,6 @@
 """What the pages say of a platform: plain values, which are kept between runs as JSON."""
 
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from pydantic import BaseModel
@@ -26,6 +27,18 @@ class Chapter(BaseModel):
     """A digest of all that it was drawn from, or empty if it should be tried again."""
 
 
+@dataclass(frozen=True)
+class Concern:
+    topic: str
+    """A kind of problem, SILENT or BATTERY."""
+    platform: str | None
+    message: str
+    file: str | None = None
+    offset: int | None = None
+    more: int = 0
+    """How many others of its topic and platform are left unlisted."""
+
+
 class Platform(BaseModel):
     name: str
     family: str
@@ -37,6 +50,8 @@ class Platform(BaseModel):
     rhythm: timedelta | None
     """The usual wait for new data. None for a cruise, and while there are too few to tell."""
     position: tuple[float, float] | None
+    problems: list[Concern]
+    """In brief."""
     battery: str | None = None
     """A warning."""
     silent: bool = False

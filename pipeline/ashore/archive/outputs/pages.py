@@ -1,7 +1,6 @@
 """Keeping the report in step with the ledger."""
 
 import shutil
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -15,18 +14,17 @@ from ashore.archive import files
 from ashore.archive.catalogue import Catalogue, read_catalogue, require_archive
 from ashore.archive.entries import ProductEntry
 from ashore.archive.lock import locked
+from ashore.archive.outputs.concerns import concerns_of, concerns_without_page
 from ashore.archive.outputs.galleries import MOST_CYCLES, MOST_HALF_HOURS, gallery_of, position_of
 from ashore.archive.outputs.spreading import Call, Spread, in_turn
 from ashore.archive.outputs.studio import Studio, digest, read_kept
 from ashore.archive.store import remembered_registry
-from ashore.archive.summary import name_files
 from ashore.archive.update import Update
 from ashore.errors import RegistryError
 from ashore.instruments import read_registry
 from ashore.report import attention, html
-from ashore.report.attention import Concern
 from ashore.report.panels import MAP, Panel
-from ashore.report.platforms import Picture, Platform
+from ashore.report.platforms import Concern, Picture, Platform
 from ashore.report.regions import Region, region_around
 from ashore.text import utc_text
 
@@ -69,10 +67,6 @@ def write_pages(
 ) -> Path:
     """With `changed` None, every page is looked at, and the first is given the new time."""
     folder = root / "report"
-    problems: dict[str | None, list[Concern]] = defaultdict(list)
-    for found in name_files(catalogue, catalogue.problems()):
-        concern = Concern(found.kind, found.platform, found.message, found.file, found.offset)
-        problems[found.platform].append(concern)
     platforms: dict[str, Platform] = {}
     calls = {}
     for name in catalogue.database.column(
@@ -89,13 +83,16 @@ def write_pages(
         ):
             count = catalogue.count_products(name)
             products = _products_shown(catalogue, name, now)
-            write = partial(_write_platform, studio, products, count, problems[name], now)
+            write = partial(
+                _write_platform, studio, products, count, concerns_of(catalogue, name), now
+            )
             calls[name] = Call(write, min(len(products), MOST_CYCLES))
         else:
             platforms[name] = platform
     platforms = dict(sorted((platforms | spread(calls)).items()))
-    concerns = [concern for listed in problems.values() for concern in listed]
-    concerns += [c for platform in platforms.values() for c in attention.own_concerns(platform)]
+    concerns = list(concerns_without_page(catalogue, platforms))
+    for platform in platforms.values():
+        concerns += platform.problems + attention.own_concerns(platform)
     chart = _draw_map(Studio(root, folder), list(platforms.values()))
     page, index = (
         html.index_page(platforms, concerns, chart, institution, now),
@@ -147,6 +144,7 @@ def _write_platform(
         last_heard=spans[-1][1] if spans else None,
         rhythm=attention.rhythm(family, spans),
         position=next(filter(None, map(position_of, reversed(products))), None),
+        problems=attention.in_brief(problems),
         battery=gallery.battery,
     )
     platform.silent = attention.is_silent(platform, now)
