@@ -219,7 +219,8 @@ def test_a_buoys_page_is_the_same_from_its_last_products_alone(copy, monkeypatch
     earlier = (
         "INSERT INTO products SELECT path || value, job, instrument, platform, content, sha256, "
         "value || substr(start, 5), value || substr(end, 5), latitude, longitude, variables "
-        "FROM products, json_each('[2001, 2002, 2003, 2004]') WHERE path LIKE 'buoys/%'"
+        "FROM products, (SELECT value FROM json_each('[2001, 2002, 2003, 2004]')) "
+        "WHERE path LIKE 'buoys/%'"
     )
     refresh(copy, changed=["simulated-buoy"], sql=earlier)
     from_all = page(copy, "simulated-buoy").read_text()
