@@ -43,25 +43,20 @@ def compare(simulate: Callable[[Path], None], folder: Path) -> None:
     inbox, tenth = folder / "inbox", folder / "tenth"
     registry = f"--registry={folder / 'registry'}"
 
-    def convert(source: Path, output: str) -> Cost:
-        return cost_of("convert", source, "-o", folder / output, registry, "--workers=1")
-
-    def backfill(source: Path, workers: int) -> Cost:
-        archive = folder / f"{source.name}-{workers}"
+    def backfill(source: Path, archive: str, workers: int) -> Cost:
         options = (registry, f"--workers={workers}")
-        return cost_of("backfill", archive, source, *options, home=folder)
+        return cost_of("backfill", folder / archive, source, *options, home=folder)
 
-    alone = convert(tenth, "alone").seconds
-    with ThreadPoolExecutor() as pool:
-        together = max(pool.map(convert, [tenth, tenth], ["left", "right"])).seconds
-    report("the most that two processes gain on this machine", 2 * alone, together)
-    backfill(tenth, 2)  # Prefect makes its database once.
-    converted = convert(inbox, "converted")
-    small, one, two = backfill(tenth, 1), backfill(inbox, 1), backfill(inbox, 2)
+    backfill(tenth, "first", 2)  # Prefect makes its database once.
+    small, one, two = backfill(tenth, "small", 1), backfill(inbox, "1", 1), backfill(inbox, "2", 2)
     report("ten times the input, time", one.seconds, small.seconds, at_most=11)
     report("ten times the input, memory", one.megabytes, small.megabytes, at_most=1.5, unit="MB")
     report("one worker / two", one.seconds, two.seconds, at_least=1.6)
-    report("backfill / convert", one.seconds, converted.seconds, at_most=1.1)
+    # A shared machine's speed drifts by more than this target allows, so these two run at once.
+    with ThreadPoolExecutor() as pool:
+        command = ("convert", inbox, "-o", folder / "converted", registry, "--workers=1")
+        converted, beside = pool.submit(cost_of, *command), backfill(inbox, "beside", 1)
+    report("backfill / convert", beside.seconds, converted.result().seconds, at_most=1.1)
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 import netCDF4
 
 from ashore import AshoreError
-from ashore.archive import database, files, netcdf
+from ashore.archive import database, netcdf
 from ashore.archive.batches import JobBatch
 from tests.support.commands import run
 
@@ -50,7 +50,7 @@ def _die_at(moment):
         original = getattr(owner, name)
         setattr(owner, name, lambda *given, **named: (step(), original(*given, **named))[1])
 
-    before(files, "sync")
+    before(os, "fsync")
     before(database.Database, "each")
     before(Path, "unlink")
     encoded = netcdf._encoded

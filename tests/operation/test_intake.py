@@ -60,6 +60,24 @@ def test_drain_removes_only_what_is_verified_in_the_store(inbox, archive, monkey
     assert sorted(stored(archive)) == sorted(delivered.values())
 
 
+def test_drain_waits_until_each_copy_and_its_folder_are_synced(inbox, archive, monkeypatch):
+    synced, fsync = set(), os.fsync
+
+    def noting(descriptor):
+        if len(contents(inbox)) == len(CAST):
+            status = os.fstat(descriptor)
+            synced.add((status.st_ino, status.st_size, status.st_mtime_ns))
+        fsync(descriptor)
+
+    monkeypatch.setattr(os, "fsync", noting)
+    run(inbox, archive, drain=True)
+    assert contents(inbox) == {}
+    copies = list(archive.glob("raw/??/*"))
+    assert len(copies) == 4
+    for status in (path.stat() for copy in copies for path in (copy, copy.parent)):
+        assert (status.st_ino, status.st_size, status.st_mtime_ns) in synced
+
+
 def test_a_growing_file_is_left_for_the_next_run(inbox, archive):
     growing = inbox / "log.txt"
     growing.write_text("start")

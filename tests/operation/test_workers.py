@@ -4,11 +4,13 @@ import errno
 import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import time
 from contextlib import ExitStack
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -56,6 +58,27 @@ def test_a_batch_that_kills_its_worker_stops_no_other(tmp_path, on_the_server, m
     assert "poison.hex: the worker that had it died" in cli("status", archive).stdout
     assert run(inbox, archive).written == ["casts/unknown-cruise/poison_scans.nc"]
     assert "died" not in cli("status", archive).stdout
+
+
+def test_the_embedded_server_ends_with_a_run_that_is_killed():
+    program = (
+        "import time; from ashore_flows.embedded_server import embedded_server\n"
+        "with embedded_server() as url: print(url, flush=True); time.sleep(600)"
+    )
+    with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as parent:
+        url = urlsplit(parent.stdout.readline().decode())
+        address = (url.hostname, url.port)
+        try:
+            assert url.hostname == "127.0.0.1"
+            socket.create_connection(address).close()
+        finally:
+            parent.kill()
+
+    def refused():
+        with socket.socket() as probe:
+            return probe.connect_ex(address)
+
+    wait_for(refused, "the server to end", seconds=60)
 
 
 def test_a_task_is_retried_after_a_passing_error_only(on_the_server):

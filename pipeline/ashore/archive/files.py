@@ -52,17 +52,23 @@ def writing_to(path: Path) -> Iterator[None]:
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """Yields a hidden path beside `target`, which takes its place once it is whole and synced."""
-    partial = partial_path(target.parent)
-    try:
-        with writing_to(target):
-            make_folder(target.parent)
-            yield partial
-            sync(partial)
-            partial.replace(target)
-            sync(target.parent)
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+    with scratch_path(target.parent) as partial, writing_to(target):
+        make_folder(target.parent)
+        yield partial
+        sync(partial)
+        partial.replace(target)
+        sync(target.parent)
+
+
+def place(target: Path, content: bytes, mode: int = 0o666) -> None:
+    """For many small files: the caller makes the folder, and syncs it once for all of them."""
+    with scratch_path(target.parent) as partial, writing_to(target):
+        descriptor = os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
+        with os.fdopen(descriptor, "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(descriptor)
+        partial.replace(target)
 
 
 def write_if_changed(target: Path, content: bytes) -> bool:
@@ -74,8 +80,15 @@ def write_if_changed(target: Path, content: bytes) -> bool:
     return True
 
 
-def partial_path(folder: Path) -> Path:
-    return folder / f".{secrets.token_hex(8)}{PARTIAL_SUFFIX}"
+@contextmanager
+def scratch_path(folder: Path) -> Iterator[Path]:
+    """A hidden path, at which nothing is left afterwards."""
+    partial = folder / f".{secrets.token_hex(8)}{PARTIAL_SUFFIX}"
+    try:
+        yield partial
+    finally:
+        with suppress(OSError):
+            partial.unlink()
 
 
 def make_folder(folder: Path) -> None:

@@ -22,7 +22,7 @@ from ashore.text import path_text
 
 SETTLING_S = 2.0
 """A file counts as whole once it has stayed the same for this long."""
-_FILES_PER_COMMIT = 200
+_FILES_PER_COMMIT = 2000
 _FILES_AT_ONCE = 4
 
 
@@ -141,6 +141,7 @@ class Intake:
 
     def _record(self, stored: list[tuple[Delivery, list[Source], bool]]) -> None:
         update = self.update
+        files.retrying(self.store.sync)
         with update.ledger.database.transaction():
             for delivery, sources, whole in stored:
                 contents = {source.paths[0]: source.sha256 for source in sources}

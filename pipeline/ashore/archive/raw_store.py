@@ -5,8 +5,8 @@ import io
 import re
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
@@ -23,6 +23,7 @@ ab/ab12....paths  each path under which it was delivered, one a line, in UTF-8
 To find a file by name: grep -rl NAME --include='*.paths' .
 """
 _BLOCK = 8 * MIB
+_READ_ONLY = 0o444
 _BY_HASH = [threading.Lock() for _ in range(256)]
 """Two copies of one content may be stored at once, and both add to its list of paths."""
 
@@ -30,6 +31,7 @@ _BY_HASH = [threading.Lock() for _ in range(256)]
 @dataclass(frozen=True)
 class RawStore:
     folder: Path
+    _unsynced: set[Path] = field(default_factory=set)
 
     def locate(self, sha256: str) -> Path:
         return self.folder / sha256[:2] / sha256
@@ -42,31 +44,41 @@ class RawStore:
     ) -> Source:
         """Store a stream. `confirm` may raise, after the last byte, to have nothing stored.
 
-        A stored copy that no longer matches its hash is mended by the new one.
+        It outlasts a power cut only after `sync`. A stored copy that no longer matches its hash
+        is mended by the new one.
         """
-        partial = files.partial_path(self.folder)
-        try:
-            sha256, size, whole = self._take(stream, partial)
+        with ExitStack() as spills:
+            sha256, size, content = self._take(stream, spills)
             if confirm:
                 confirm()
             with _BY_HASH[int(sha256[:2], 16)]:
-                self._keep(sha256, path, partial if whole is None else whole)
-        finally:
-            with suppress(OSError):
-                partial.unlink()
+                self._keep(sha256, path, content)
         return Source(sha256, size, (path,))
 
+    def sync(self) -> None:
+        for folder in sorted(self._unsynced):
+            with files.writing_to(folder):
+                files.sync(folder)
+        self._unsynced.clear()
+
     def _keep(self, sha256: str, path: str, content: bytes | Path) -> None:
-        # The path goes first: content without one could not be paired or named in a rebuild.
-        self._note_path(sha256, path)
         target = self.locate(sha256)
-        if files.sha256_of(target) != sha256:
+        if target.parent not in self._unsynced:
+            with files.writing_to(target):
+                files.make_folder(target.parent)
+            self._unsynced.add(target.parent)
+        # The path goes first: content without one could not be paired or named in a rebuild.
+        if path not in (paths := self._paths(target)):
+            listed = "".join(f"{line}\n" for line in sorted([*paths, path]))
+            files.place(target.with_suffix(".paths"), listed.encode())
+        if files.sha256_of(target) == sha256:
+            return
+        if isinstance(content, bytes):
+            files.place(target, content, _READ_ONLY)
+        else:
             with files.replacing(target) as beside:
-                if isinstance(content, Path):
-                    content.replace(beside)
-                else:
-                    beside.write_bytes(content)
-                beside.chmod(beside.stat().st_mode & 0o444)
+                content.replace(beside)
+                beside.chmod(beside.stat().st_mode & _READ_ONLY)
 
     def holds(self, sha256: str) -> bool:
         return files.sha256_of(self.locate(sha256)) == sha256
@@ -74,36 +86,33 @@ class RawStore:
     def sources(self) -> Iterator[Source]:
         for content in sorted(self.folder.glob("??/*")):
             if re.fullmatch(r"[0-9a-f]{64}", content.name):
-                paths = self._paths(content.name) or [content.name]
+                paths = self._paths(content) or [content.name]
                 yield Source(content.name, content.stat().st_size, tuple(paths))
 
-    def _take(self, stream: IO[bytes], spill: Path) -> tuple[str, int, bytes | None]:
-        """Hash and size, with the bytes if they are few; more are written to `spill`."""
+    def _take(self, stream: IO[bytes], spills: ExitStack) -> tuple[str, int, bytes | Path]:
+        """Hash and size, with the bytes if they are few, or a file that lasts as `spills` does."""
         digest, size, held = hashlib.sha256(), 0, io.BytesIO()
-        spilled = False
+        spill = None
         while block := stream.read(MIB):
             size += len(block)
             check_size(size)
             digest.update(block)
             held.write(block)
             if held.tell() >= _BLOCK:
+                spill = spill or spills.enter_context(files.scratch_path(self.folder))
                 self._append(spill, held.getvalue())
-                held, spilled = io.BytesIO(), True
-        if spilled:
+                held = io.BytesIO()
+        if spill:
             self._append(spill, held.getvalue())
-        return digest.hexdigest(), size, None if spilled else held.getvalue()
+        return digest.hexdigest(), size, spill or held.getvalue()
 
     def _append(self, spill: Path, data: bytes) -> None:
         with files.writing_to(self.folder), spill.open("ab") as file:
             file.write(data)
 
-    def _paths(self, sha256: str) -> list[str]:
+    def _paths(self, content: Path) -> list[str]:
         try:
-            listed = self.locate(sha256).with_suffix(".paths").read_bytes()
+            listed = content.with_suffix(".paths").read_bytes()
         except FileNotFoundError:
             return []
         return [line for line in listed.decode(errors="replace").split("\n") if line]
-
-    def _note_path(self, sha256: str, path: str) -> None:
-        listed = "".join(f"{line}\n" for line in sorted({*self._paths(sha256), path}))
-        files.write_if_changed(self.locate(sha256).with_suffix(".paths"), listed.encode())
