@@ -2,15 +2,13 @@
 
 import os
 import shutil
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ashore.model.instrument import Simulation
 from ashore.simulate.seabird import simulate_casts
 from benchmarks import buoys
-from benchmarks.fleet import Cost, cost_of, simulate_fleet
+from benchmarks.fleet import cost_of, costs_in_turns, simulate_fleet
 from benchmarks.measure import report
 
 CASTS, BUOY_DAYS, FLOATS, CYCLES = 400, 240, 10, 100
@@ -38,25 +36,31 @@ def simulate_messages(folder: Path) -> None:
         shutil.copytree(inbox / serial, folder / "tenth" / serial, copy_function=os.link)
 
 
-def compare(simulate: Callable[[Path], None], folder: Path) -> None:
-    simulate(folder)
-    inbox, tenth = folder / "inbox", folder / "tenth"
+def compare(folder: Path) -> None:
     registry = f"--registry={folder / 'registry'}"
 
-    def backfill(source: Path, archive: str, workers: int) -> Cost:
-        options = (registry, f"--workers={workers}")
-        return cost_of("backfill", folder / archive, source, *options, home=folder)
+    def backfill(source: str, archive: str, workers: int) -> tuple:
+        return "backfill", folder / archive, folder / source, registry, f"--workers={workers}"
 
-    backfill(tenth, "first", 2)  # Prefect makes its database once.
-    small, one, two = backfill(tenth, "small", 1), backfill(inbox, "1", 1), backfill(inbox, "2", 2)
+    # Prefect makes its database once, which is no part of a backfill.
+    cost_of("run", simulate_fleet(folder / "start", [1], 1), folder / "first", home=folder)
+    for copy in ("prefect1", "prefect2"):
+        shutil.copytree(folder / "prefect0", folder / copy)
+    convert = ("convert", folder / "inbox", "-o", folder / "converted", registry, "--workers=1")
+    # The turns are such that all end at about the same time.
+    small, one, two, converted = costs_in_turns(
+        [
+            (backfill("tenth", "small", 1), 0.7),
+            (backfill("inbox", "one", 1), 5),
+            (backfill("inbox", "two", 2), 3),
+            (convert, 4.7),
+        ],
+        home=folder,
+    )
     report("ten times the input, time", one.seconds, small.seconds, at_most=11)
     report("ten times the input, memory", one.megabytes, small.megabytes, at_most=1.5, unit="MB")
     report("one worker / two", one.seconds, two.seconds, at_least=1.6)
-    # A shared machine's speed drifts by more than this target allows, so these two run at once.
-    with ThreadPoolExecutor() as pool:
-        command = ("convert", inbox, "-o", folder / "converted", registry, "--workers=1")
-        converted, beside = pool.submit(cost_of, *command), backfill(inbox, "beside", 1)
-    report("backfill / convert", beside.seconds, converted.result().seconds, at_most=1.1)
+    report("backfill / convert", one.seconds, converted.seconds, at_most=1.1)
 
 
 def main() -> None:
@@ -66,4 +70,5 @@ def main() -> None:
     ):
         print(f" {what}", flush=True)
         with TemporaryDirectory() as name:
-            compare(simulate, Path(name))
+            simulate(Path(name))
+            compare(Path(name))

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -33,19 +33,57 @@ def simulate_fleet(inbox: Path, serials: Iterable[int], cycles: int) -> Path:
 
 
 def cost_of(*arguments: object, home: Path | None = None) -> Cost:
-    """`home` keeps the database of Prefect's embedded server."""
-    command = [sys.executable, "-m", "ashore_flows", *map(str, arguments)]
-    environment = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
-    if home:
-        environment["PREFECT_HOME"] = str(home / "prefect")
-    os.sync()  # Or this command would wait for what the one before it left unwritten.
-    start, peak = time.perf_counter(), 0
-    quiet = subprocess.DEVNULL
-    with psutil.Popen(command, env=environment, stdout=quiet, stderr=quiet) as process:
-        while process.poll() is None:
+    return costs_in_turns([(arguments, 1.0)], home)[0]
+
+
+def costs_in_turns(commands: Sequence[tuple[Sequence, float]], home: Path | None) -> list[Cost]:
+    """Each command has the machine to itself for its seconds, while the others are suspended.
+
+    A shared machine's speed drifts by a fifth within minutes; this way it does so for all alike.
+    `home` keeps the databases of Prefect's embedded servers, one for each place in the list.
+    """
+    os.sync()  # Or these would wait for what an earlier command left unwritten.
+    runs = [
+        _Run(arguments, home and home / f"prefect{n}") for n, (arguments, _) in enumerate(commands)
+    ]
+    while going := [
+        (run, turn) for run, (_, turn) in zip(runs, commands, strict=True) if not run.ended
+    ]:
+        for run, seconds in going:
+            run.take_turn(seconds)
+    return [Cost(run.seconds, run.peak / 1e6) for run in runs]
+
+
+class _Run:
+    def __init__(self, arguments: Sequence, prefect_home: Path | None) -> None:
+        self._command = [sys.executable, "-m", "ashore_flows", *map(str, arguments)]
+        self._environment = {k: v for k, v in os.environ.items() if k != "PREFECT_API_URL"}
+        if prefect_home:
+            self._environment["PREFECT_HOME"] = str(prefect_home)
+        self._family: list[psutil.Process] = []
+        self.seconds, self.peak, self.ended = 0.0, 0, False
+
+    def take_turn(self, seconds: float) -> None:
+        start, quiet = time.perf_counter(), subprocess.DEVNULL
+        self._each(psutil.Process.resume)
+        process = (
+            self._family[0]
+            if self._family
+            else psutil.Popen(self._command, env=self._environment, stdout=quiet, stderr=quiet)
+        )
+        try:
+            assert process.wait(seconds) == 0, self._command
+            self.ended = True
+        except psutil.TimeoutExpired:
+            process.suspend()
+            self._family = [process, *process.children(recursive=True)]
+            self._each(psutil.Process.suspend)
+            self.peak = max(self.peak, sum(m.rss for m in self._each(psutil.Process.memory_info)))
+        self.seconds += time.perf_counter() - start
+
+    def _each(self, action: Callable) -> list:
+        results = []
+        for member in self._family:
             with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(member.memory_info().rss for member in family))
-                process.wait(0.5)
-    assert process.returncode == 0, command
-    return Cost(time.perf_counter() - start, peak / 1e6)
+                results.append(action(member))
+        return results
