@@ -32,10 +32,10 @@ class Narrowing:
 
 
 class IndexInMemory:
-    def __init__(self, claims: Iterable[Claimed], keys: Keys, registry: Registry) -> None:
+    def __init__(self, claims: Iterable[Claimed], keys: Callable[[Claimed], Iterable[str]]) -> None:
         self._by_key: dict[str, list[Claimed]] = defaultdict(list)
         for claim in claims:
-            for key in set(keys(claim, registry)):
+            for key in set(keys(claim)):
                 self._by_key[key].append(claim)
 
     def find(self, key: str) -> Sequence[Claimed]:

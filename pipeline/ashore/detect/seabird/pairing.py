@@ -78,7 +78,7 @@ def _choices(
         yield (beside if len({c.facts.meaning for c in beside}) == 1 else []), False
         return
     # Casts of other cruises have the same names, and the same sensors recalibrated.
-    yield kept_apart(matching(possible(namesakes))), False
+    yield kept_apart(matching(namesakes)), False
     yield matching(known.configurations_beside(cast)), False
     yield _nearest(kept_apart(matching(known.configurations_of_its_sensors(cast))), cast), False
 

@@ -23,7 +23,7 @@ _ADDED_HASHES = re.compile(rf"(-[0-9a-f]{{{HASH_SHOWN}}})+$")
 
 
 def plan_casts(stream: str, claims: Sequence[Claimed], registry: Registry) -> Plan:
-    return _plan(claims, IndexInMemory(claims, lambda c, _: pairing_keys(c), registry), registry)
+    return _plan(claims, IndexInMemory(claims, pairing_keys), registry)
 
 
 def _plan_touched(
@@ -49,11 +49,12 @@ CAST_NARROWING = Narrowing(_keys, _plan_touched)
 def _plan(claims: Sequence[Claimed], index: ClaimIndex, registry: Registry) -> Plan:
     known = Deliveries(index)
     casts = [known.read(claim, CastFacts) for claim in claims if "cast" in claim.facts]
+    entries = registry.of(CastEntry)
     plan = Plan()
     taken: set[str] = set()
     # Of two casts with one name the earlier keeps it, and of two copies the longer.
     for cast in sorted(casts, key=lambda cast: (cast.facts.start, -cast.facts.scans)):
-        entry = _entry_for(cast, registry.of(CastEntry))
+        entry = _entry_for(cast, entries)
         known.asked = plan.depends_on[cast.source.sha256] = {_rivals_key(cast, entry)}
         try:
             configuration = pair_configuration(cast, entry.configuration if entry else None, known)
