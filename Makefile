@@ -7,7 +7,7 @@ unexport PYTHONDONTWRITEBYTECODE
 export DO_NOT_TRACK := 1
 export PREFECT_SERVER_ANALYTICS_ENABLED := false
 
-.PHONY: demo test lowest soak lint docs benchmarks
+.PHONY: demo test lowest soak lint docs variables benchmarks
 
 demo: .venv/.runtime
 	$(BIN)/ashore run data/inbox data/archive --registry data/registry
@@ -35,7 +35,11 @@ lint: .venv/.development
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: .venv/.runtime
+# The manual, in site/. A link or an anchor that leads nowhere fails it.
+docs: .venv/.development
+	$(BIN)/mkdocs build
+
+variables: .venv/.runtime
 	$(BIN)/python -m docs.variable_tables
 
 benchmarks: .venv/.benchmarks
@@ -49,7 +53,7 @@ $(BIN)/python:
 	touch $@
 
 .venv/.development: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --constraint constraints.txt --editable '.[test,lint]'
+	$(INSTALL) --constraint constraints.txt --editable '.[test,lint,docs]'
 	touch $@
 
 .venv/.benchmarks: pyproject.toml constraints.txt | $(BIN)/python
