@@ -15,7 +15,17 @@ from ashore.archive import batches, intake
 from ashore.archive.unpack import Unpacker
 from tests.operation.samples import CAST, PRODUCT, cast_files
 from tests.operation.test_backfill import tarred, zipped
-from tests.support.commands import SAMPLE, backfill, cli, contents, deliver, product_paths, run
+from tests.support.commands import (
+    SAMPLE,
+    assert_same_products,
+    backfill,
+    cli,
+    contents,
+    deliver,
+    lasting,
+    product_paths,
+    run,
+)
 
 ENTRY = {"s.toml": (SAMPLE / "registry/simulated-solo2.toml").read_bytes()}
 CYCLE_1, CYCLE_4 = (
@@ -130,6 +140,32 @@ def test_verify_finds_what_a_ledger_from_a_backup_lacks(centre, tmp_path):
     assert "`ashore backfill` brings it up to date" in cli("verify", archive).stdout
     backfill(archive)
     assert faults(archive) == []
+
+
+def test_a_night_mends_a_ledger_from_a_backup(centre, tmp_path):
+    inbox, archive, registry = centre
+    run(deliver(inbox, CAST), archive, drain=True)
+    backup = shutil.copy(archive / "ledger.sqlite", tmp_path)
+    # What the backup misses: a new cycle, a withdrawal, and a rule that is taken back later.
+    rule = b'[[flag]]\nvariables = ["PSAL"]\nflag = 4\nreason = "fouled"'
+    deliver(registry, {"s.toml": ENTRY["s.toml"] + rule})
+    run(deliver(inbox, CYCLE_4 | cast_files("st2")), archive, drain=True)
+    assert cli("withdraw", archive, "st1.hex", "--reason", "on deck").exit_code == 0
+    deliver(registry, ENTRY)
+    shutil.copy(backup, archive)
+
+    refused = cli("export", "argo", archive)
+    assert refused.exit_code == 1
+    assert "is newer than its ledger" in refused.stderr
+    assert "the ledger was older" in str(run(inbox, archive).problems)
+    assert faults(archive) == []
+    shutil.copytree(archive / "raw", tmp_path / "rebuilt/raw")
+    backfill(tmp_path / "rebuilt", registry=registry)
+    assert_same_products(archive, tmp_path / "rebuilt")
+    life = "collections/floats/simulated-solo2.nc"
+    assert lasting(archive / life).identical(lasting(tmp_path / "rebuilt" / life))
+    assert run(inbox, archive).problems == []
+    assert cli("export", "argo", archive).exit_code == 0
 
 
 def test_verify_checks_the_argo_tree_and_gives_a_line_for_each_fault(centre):
