@@ -14,6 +14,9 @@ def note_run(root: Path, ledger: LedgerReader, run: int) -> None:
 
 def is_behind(root: Path, ledger: LedgerReader) -> bool:
     """Say whether the archive was written to by a run of which the ledger knows nothing."""
+    # A new ledger takes the place of a lost one, and is filled from the raw store anyway.
+    if not ledger.database.rows("SELECT 1 FROM runs LIMIT 1"):
+        return False
     try:
         noted = (root / _NAME).read_bytes()
     except FileNotFoundError:

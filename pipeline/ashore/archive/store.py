@@ -104,8 +104,7 @@ def open_archive(
             adopt_registry(ledger, registry)
             if behind and not backfill:
                 _recheck_products(update)
-        # The first run of a ledger follows a lost one, not an old one.
-        if behind and run > 1:
+        if behind:
             update.problems.append(Problem(Kind.NOTICE, _CAUGHT_UP))
         yield Archive(store, update, recovering, registry_folder, catching_up=behind)
 
