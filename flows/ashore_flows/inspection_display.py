@@ -1,5 +1,6 @@
 """`ashore inspect` for a person."""
 
+import sys
 from typing import Any
 
 from rich.table import Table
@@ -19,10 +20,10 @@ def print_inspection(inspection: dict[str, Any]) -> None:
         table = Table(
             "Variable", "Unit", "Values", "Missing", "First", "Least", "Greatest", box=None
         )
-        for column in table.columns:
-            column.overflow = "fold"
         for name, facts in dataset["variables"].items():
             table.add_row(name, *map(_cell, facts.values()))
+        # At its own width, since a name or a time that is folded to fit cannot be read or copied.
+        table.width = out.measure(table, options=out.options.update_width(sys.maxsize)).maximum
         out.print(table)
     if more := datasets[_DATASETS_IN_FULL:]:
         out.print(f"\nand {len(more)} more, to {more[-1]['product']}; --json shows them all")

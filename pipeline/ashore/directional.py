@@ -19,7 +19,8 @@ _log = logging.getLogger("ashore")
 def directional_spectrum(dataset: xr.Dataset, directions: int = 72) -> xr.Dataset:
     """Spread a buoy's spectrum over directions, by the maximum entropy method.
 
-    With c1 = a1 + i b1 and c2 = a2 + i b2, the distribution is proportional to
+    A buoy reports the energy `efth` and the Fourier coefficients a1, b1, a2 and b2 of each band.
+    With c1 = a1 + i b1 and c2 = a2 + i b2, the distribution is proportional, at direction t, to
     1 / |1 - p1 exp(-i t) - p2 exp(-2 i t)|^2, where p2 = (c2 - c1^2) / (1 - |c1|^2) and
     p1 = c1 - p2 conj(c1). Each sector gets its integral, so every band keeps its energy.
 
@@ -29,7 +30,7 @@ def directional_spectrum(dataset: xr.Dataset, directions: int = 72) -> xr.Datase
     Parameters
     ----------
     dataset
-        A buoy's product or collection, several of them joined, or what `open_raw` gives.
+        One of ashore's NetCDF files of a buoy, several of them joined, or what `open_raw` gives.
     directions
         The number of equal sectors. The first is centred on north.
 

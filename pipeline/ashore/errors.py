@@ -2,7 +2,10 @@
 
 
 class AshoreError(Exception):
-    """The message says where, what and what to do, and is shown without a traceback."""
+    """Raised for input that cannot be used, such as a damaged raw file or an invalid registry.
+
+    The message names the file, what is wrong and what to do. Commands show it without a traceback.
+    """
 
 
 class DataError(AshoreError, ValueError):

@@ -23,20 +23,29 @@ def open_raw(
 ) -> xr.Dataset:
     """Read the calibrated values of one cast, one float cycle or one buoy's records, without QC.
 
-    Damage is logged to the logger "ashore". AshoreError is raised if the files give no dataset, or
-    several that cannot be joined.
+    The format is recognised by content, and nothing is written. Damaged records are skipped, with
+    a warning to the logger "ashore". For quality flags and a cast's binned profile, use the
+    command `ashore convert`.
 
     Parameters
     ----------
     path_or_paths
-        A raw file, or the files of one dataset. A cast's configuration is looked for beside it.
+        A raw file, or several that belong together: the messages of one cycle, or one buoy's
+        files. A cast's `.xmlcon` or `.con` is looked for beside it.
     registry
-        A registry folder, for names and for calibrations that raw data do not carry.
+        A folder of TOML files with platforms' names, and calibrations that raw data do not carry.
 
     Returns
     -------
     xr.Dataset
-        The values under the products' names, each with its unit in the attribute `units`.
+        The variables have the names that they have in ashore's NetCDF files, and their unit in the
+        attribute `units`. A cast lies along `SCAN`, a float's profile along `LEVEL`, and a buoy's
+        records along `time`.
+
+    Raises
+    ------
+    AshoreError
+        If the files give no dataset, or several that cannot be joined, such as two cycles.
     """
     given = [path_or_paths] if isinstance(path_or_paths, str | os.PathLike) else path_or_paths
     paths = [Path(path) for path in given]

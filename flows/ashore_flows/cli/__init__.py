@@ -33,7 +33,13 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="ashore")
 def main() -> None:
-    """Turn raw ocean telemetry into an archive of CF NetCDF."""
+    """Turn raw ocean telemetry into an archive of CF NetCDF.
+
+    A product is the NetCDF file of one float cycle, ship cast or buoy record. An archive is a
+    folder that holds the products, a copy of every raw file, and a database of what was made from
+    what, the ledger. A registry is a folder of TOML files with the names, calibrations and
+    corrections of the platforms.
+    """
 
 
 for _module in (archiving, checking, exporting, files, registry, reporting, serving, withdrawing):

@@ -27,7 +27,12 @@ if TYPE_CHECKING:
 @options.strict
 @options.as_json
 def run(as_json: bool, **parameters: Any) -> None:
-    """Store what is new in INBOX, and bring ARCHIVE up to date."""
+    """Bring an archive up to date with an inbox, as each night.
+
+    Copies what is new in the folder INBOX into ARCHIVE, which is made if need be. Then remakes the
+    products that the new files or an edit of the registry change, and from them the index, the Argo
+    files and the report.
+    """
     from ashore_flows.intake import nightly_intake
     from ashore_flows.launch import run_flow
 
@@ -39,7 +44,9 @@ def run(as_json: bool, **parameters: Any) -> None:
 @click.command()
 @click.argument("archive", type=options.NEW_FOLDER)
 @click.argument("sources", metavar="[SOURCE]...", nargs=-1, type=options.EXISTING)
-@click.option("--platform", "platforms", multiple=True, help="Only this id or cruise; repeatable.")
+@click.option(
+    "--platform", "platforms", multiple=True, help="Only this platform id or cruise; repeatable."
+)
 @click.option("--since", type=options.DAY, help="Only data from this day on (UTC).")
 @click.option("--until", type=options.DAY, help="Only data up to and including this day (UTC).")
 @click.option("--dry-run", is_flag=True, help="Say what would be done, and write nothing.")
@@ -55,7 +62,12 @@ def backfill(
     as_json: bool,
     **parameters: Any,
 ) -> None:
-    """Take in old trees and tar, zip or gzip files, and remake whatever is out of date."""
+    """Take in old files, or rebuild or upgrade an archive.
+
+    Each SOURCE is a file, a folder, or a tar, zip or gzip file, and is left as it is. With or
+    without one, every product of ARCHIVE is remade that is missing, altered, or from another
+    release of ashore. Repeat a stopped command to resume it.
+    """
     from ashore.archive.selection import Selection
     from ashore_flows.intake import backfill_intake
     from ashore_flows.launch import run_flow
@@ -80,7 +92,7 @@ def backfill(
 @click.option(
     "--collections",
     is_flag=True,
-    help="Also join them: a file for each float, cruise or buoy month.",
+    help="Also join the products: one file for each float, cruise or buoy month.",
 )
 @options.registry
 @options.workers
@@ -93,7 +105,11 @@ def convert(
     workers: int,
     as_json: bool,
 ) -> None:
-    """Make the products of files or folders, without Prefect, ledger or raw store."""
+    """Turn raw files into NetCDF, without keeping an archive.
+
+    Each PATH is a raw file or a folder of them. The products are those that `run` makes, with
+    quality control. It exits 1 if a file cannot be used.
+    """
     from ashore.archive.conversion import prepare_conversion
     from ashore.archive.summary import summarise
     from ashore.instruments import read_registry

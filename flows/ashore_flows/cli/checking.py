@@ -13,7 +13,11 @@ from ashore_flows.cli import options
 @click.argument("archive", type=options.FOLDER)
 @options.as_json
 def status(archive: Path, as_json: bool) -> None:
-    """Show when each platform was last heard, and which files are set aside and why."""
+    """Show an archive's platforms and its open problems.
+
+    Lists when each platform was last heard and how many of its records are incomplete, then each
+    file that could not be used or was withdrawn, and why. It works beside a run.
+    """
     from rich.table import Table
 
     from ashore.archive import health
@@ -44,7 +48,12 @@ def status(archive: Path, as_json: bool) -> None:
 @click.argument("archive", type=options.FOLDER)
 @options.as_json
 def verify(archive: Path, as_json: bool) -> None:
-    """Check raw files, products, collections and Argo files against the ledger, both ways."""
+    """Check an archive's files against their checksums.
+
+    Covers raw files, products, collections, Argo files and BUFR messages, and also finds raw files
+    and products of which the archive's ledger has no record. It changes nothing, works beside a
+    run, and exits 1 if anything is wrong.
+    """
     from ashore.archive import health
     from ashore.archive.ledger_reader import read_ledger
     from ashore_flows.display import console, print_json, progress_bar

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @click.group()
 def export() -> None:
-    """Write an archive's products in another centre's format."""
+    """Write floats' products as Argo files or BUFR messages."""
 
 
 @export.command()
@@ -26,7 +26,10 @@ def export() -> None:
 @options.registry
 @options.as_json
 def argo(archive: Path, registry: Path | None, as_json: bool) -> None:
-    """Bring ARCHIVE/argo up to date, for each float that has a wmo and a data_centre."""
+    """Bring the Argo GDAC files in ARCHIVE/argo up to date.
+
+    A float is exported if its registry entry has both `wmo` and `data_centre`.
+    """
     from ashore.archive.outputs.gdac import TREE, refresh_gdac
 
     _export(refresh_gdac, f"Argo files in {archive / TREE}", archive, registry, as_json)
@@ -37,7 +40,10 @@ def argo(archive: Path, registry: Path | None, as_json: bool) -> None:
 @options.registry
 @options.as_json
 def bufr(archive: Path, registry: Path | None, as_json: bool) -> None:
-    """Bring ARCHIVE/bufr up to date: a message for the GTS of each exported float's profiles."""
+    """Bring the messages for the GTS in ARCHIVE/bufr up to date.
+
+    Each profile of a float that has Argo files gets one. It needs ashore's `bufr` extra.
+    """
     from ashore.archive.outputs.bufr import TREE, refresh_bufr
     from ashore.export.bufr import HOW_TO_INSTALL, is_available
 

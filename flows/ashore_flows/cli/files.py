@@ -14,7 +14,10 @@ from ashore_flows.cli import options
 @options.registry
 @options.as_json
 def inspect(file: Path, registry: Path | None, as_json: bool) -> None:
-    """Say what FILE is, show its records in physical units, and list what is wrong with it."""
+    """Say what a raw file is, what it holds and what is wrong.
+
+    Shows the range of each variable of FILE in physical units, and writes nothing.
+    """
     from ashore.inspection import inspect_file
     from ashore.instruments import read_registry
     from ashore_flows.display import print_json
@@ -31,11 +34,24 @@ def inspect(file: Path, registry: Path | None, as_json: bool) -> None:
 
 @click.command()
 @click.argument("inbox", type=options.NEW_FOLDER, default="simulated/inbox")
-@click.option("--registry", type=options.NEW_FOLDER, help="Default: 'registry' beside INBOX.")
-@click.option("--instrument", "names", multiple=True, help="Only this instrument; repeatable.")
-@click.option("--count", type=click.IntRange(min=1), help="Casts, cycles or half hours.")
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
-@click.option("--bit-error-rate", type=click.FloatRange(0, 1), default=0.0, help="Bits flipped.")
+@click.option(
+    "--registry",
+    type=options.NEW_FOLDER,
+    help="Folder for the registry. Default: 'registry' beside INBOX.",
+)
+@click.option(
+    "--instrument",
+    "names",
+    multiple=True,
+    help="Only this instrument, such as sbe911 or solo2; repeatable.",
+)
+@click.option("--count", type=click.IntRange(min=1), help="How many casts, cycles or half hours.")
+@click.option(
+    "--seed", type=click.IntRange(min=0), default=0, show_default=True, help="Of the random noise."
+)
+@click.option(
+    "--bit-error-rate", type=click.FloatRange(0, 1), default=0.0, help="Share of bits flipped."
+)
 @click.option(
     "--drop-rate",
     type=click.FloatRange(0, 1, max_open=True),
@@ -57,7 +73,9 @@ def simulate(
     since: datetime | None,
     until: datetime | None,
 ) -> None:
-    """Write simulated raw files to INBOX (default: simulated/inbox), and their registry.
+    """Write simulated raw files to try ashore on.
+
+    They go in INBOX, by default simulated/inbox, and a registry for them goes beside it.
 
     A fleet is launched on 2024-03-04. What reaches the inbox from --since to --until is written,
     some of it late, repeated, damaged or packed. There, --count is a buoy's half hours a day.

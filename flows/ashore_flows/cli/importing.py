@@ -16,7 +16,10 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option("--registry", "folder", type=options.NEW_FOLDER, help="Save each here, as WMO.toml.")
 @click.option("--instrument", help="By default, the one for the file's platform type.")
 def import_(files: tuple[Path, ...], folder: Path | None, instrument: str | None) -> None:
-    """Write a float's entry from each Argo meta file, and list what it still lacks."""
+    """Write floats' entries from their Argo meta files.
+
+    FILES are a GDAC's `WMO_meta.nc`. What an entry still lacks is listed.
+    """
     from ashore.export.meta_import import import_meta
     from ashore_conventions.argo.families import FAMILIES
 
@@ -50,7 +53,11 @@ def import_(files: tuple[Path, ...], folder: Path | None, instrument: str | None
 @click.argument("files", nargs=-1, required=True, type=_FILE)
 @click.option("--cpcor", type=float, help="A deep float's qc.deep_cpcor, if its entry sets one.")
 def carry_forward(files: tuple[Path, ...], cpcor: float | None) -> None:
-    """Print the [[adjust]] rules that continue the last correction of a float's D and BD files."""
+    """Print the rules that continue a delayed-mode correction.
+
+    FILES are one float's Argo D and BD files. Add the `[[adjust]]` tables to its entry, and later
+    cycles get the last correction too.
+    """
     from ashore.export.delayed_mode import carried_forward
 
     click.echo(carried_forward(files, cpcor), nl=False)

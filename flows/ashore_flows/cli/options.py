@@ -20,7 +20,8 @@ def _usable_cores() -> int:
 registry = click.option(
     "--registry",
     type=FOLDER,
-    help="Folder of platform TOML files. An archive remembers the last one given.",
+    help="Folder of TOML files that name and calibrate the platforms. An archive remembers the "
+    "last one given.",
 )
 workers = click.option(
     "--workers",
@@ -28,9 +29,13 @@ workers = click.option(
     default=_usable_cores,
     help="Processes to work in. Default: the cores, up to 8.",
 )
-scheduler = click.option(
-    "--scheduler", metavar="ADDRESS", help="Run the batches on this Dask cluster."
-)
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Do the work on this Dask cluster.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-strict = click.option("--strict", is_flag=True, help="Fail if input waits or is set aside.")
-drain = click.option("--drain", is_flag=True, help="Remove inbox files once safely stored.")
+strict = click.option(
+    "--strict",
+    is_flag=True,
+    help="Fail if a file cannot be used, or waits for another file or a registry entry.",
+)
+drain = click.option(
+    "--drain", is_flag=True, help="Remove inbox files once the archive has a copy."
+)

@@ -10,7 +10,7 @@ from ashore_flows.cli import options
 
 @click.group()
 def registry() -> None:
-    """Write and check registry entries."""
+    """Write and check the TOML files that describe platforms."""
 
 
 @registry.command()
@@ -18,7 +18,11 @@ def registry() -> None:
 @click.option("--id", "name", help="The platform's id.")
 @click.option("--registry", "folder", type=options.NEW_FOLDER, help="Save it here, as ID.toml.")
 def new(instrument: str, name: str | None, folder: Path | None) -> None:
-    """Write a commented entry for INSTRUMENT, or for 'centre', with every key."""
+    """Write an entry to fill in, with every key explained.
+
+    INSTRUMENT is one such as sbe911 or solo2; a wrong name lists them all. 'centre' gives the file
+    of what is common to all products.
+    """
     from ashore.instruments import registrable
     from ashore.registry import Centre
     from ashore.registry.template import template

@@ -15,7 +15,10 @@ _IMAGE_SUFFIXES = (".png", ".pdf", ".svg")
 @options.registry
 @options.as_json
 def report(archive: Path, registry: Path | None, as_json: bool) -> None:
-    """Write the morning report, ARCHIVE/report/index.html. Its pages need no network."""
+    """Write the morning report, ARCHIVE/report/index.html.
+
+    It lists what needs a person, and has a page of plots for each platform.
+    """
     from ashore.archive.outputs.pages import write_report
 
     page = write_report(archive, registry)
@@ -31,7 +34,11 @@ def report(archive: Path, registry: Path | None, as_json: bool) -> None:
     help="A .png, .pdf or .svg file. Default: PRODUCT's name with .png, in this folder.",
 )
 def plot(product: Path, output: Path | None) -> None:
-    """Draw one PRODUCT: a float's cycle, a buoy's waves, a cast, or a collection of them."""
+    """Draw one of ashore's NetCDF files.
+
+    PRODUCT is a float's cycle, a buoy's waves or a cast, or the collection of a whole float, month
+    or cruise. For a raw file, use `convert` first.
+    """
     output = output or Path(f"{product.stem}.png")
     if output.suffix.lower() not in _IMAGE_SUFFIXES:
         raise click.UsageError(f"{output} must end in one of {', '.join(_IMAGE_SUFFIXES)}.")

@@ -14,14 +14,19 @@ from ashore_flows.cli import options
 @click.argument("archive", type=options.NEW_FOLDER)
 @click.option("--cron", default="0 2 * * *", show_default=True, help="When to run.")
 @click.option("--timezone", default="UTC", show_default=True, help="The zone of --cron.")
-@click.option("--name", default="nightly", show_default=True, help="The deployment's name.")
+@click.option(
+    "--name", default="nightly", show_default=True, help="Its name as a Prefect deployment."
+)
 @options.registry
 @options.workers
 @options.scheduler
 @options.drain
 @options.strict
 def serve(cron: str, timezone: str, name: str, **parameters: Any) -> None:
-    """Serve the nightly flow on a schedule, until interrupted. Needs a Prefect server."""
+    """Do what `run` does on a schedule, until interrupted.
+
+    The Prefect server at PREFECT_API_URL keeps the schedule, and shows each run.
+    """
     from prefect.client.schemas.schedules import CronSchedule
     from prefect.types.entrypoint import EntrypointType
 

@@ -20,7 +20,11 @@ _FILES_LISTED = 25
 def withdraw(
     archive: Path, name: str, reason: str | None, undo: bool, registry: Path | None, as_json: bool
 ) -> None:
-    """Take a raw file out of all products of ARCHIVE, for good. The file itself is kept."""
+    """Take a raw file out of all products, or put it back.
+
+    Name it by the end of the path under which it came, by 8 or more digits of its SHA-256, or by a
+    copy on disk. ARCHIVE keeps the file, and leaves it out of later runs and rebuilds too.
+    """
     if not undo and not (reason or "").strip():
         raise click.UsageError("Say why, with --reason.")
 
