@@ -382,8 +382,14 @@ _WET_LABS = (
 _ECO_BB = 70
 
 
-def serial_equation(sensor: Sensor) -> Equation | None:
-    """Return the equation of a WET Labs channel on an RS-232 port, which takes counts for volts."""
+def voltage_equation(sensor: Sensor) -> Equation | None:
+    """Return the equation of a sensor on a voltage channel, if it is established."""
+    # An ECO-BB has the element and the coefficients of a turbidity meter, but not its unit.
     if sensor.kind == "TurbidityMeter" and sensor.sensor_id == _ECO_BB:
         return above_dark("VOLUME_SCATTERING", "1/m/sr", "DarkVoltage")
-    return (EQUATIONS | FURTHER_EQUATIONS)[sensor.kind] if sensor.kind in _WET_LABS else None
+    return (EQUATIONS | FURTHER_EQUATIONS).get(sensor.kind)
+
+
+def serial_equation(sensor: Sensor) -> Equation | None:
+    """Return the equation of a WET Labs channel on an RS-232 port, which takes counts for volts."""
+    return voltage_equation(sensor) if sensor.kind in _WET_LABS else None

@@ -40,6 +40,20 @@ def test_auxiliary_equations_at_two_volts(opened, sensor, name, expected):
     assert cast[name][0] == pytest.approx(expected)
 
 
+def test_an_eco_bb_gives_volume_scattering_and_leaves_turbidity_to_a_turbidity_meter(opened):
+    meters = [("TurbidityMeter", {"ScaleFactor": s, "DarkVoltage": 0.5}) for s in (0.002, 5)]
+    configuration = xmlcon(words=1, auxiliary=meters)
+    # Seasave's numbers for the ECO-BB and the ECO-NTU.
+    for sensor_id in (70, 67):
+        tag = f'<TurbidityMeter SensorID="{sensor_id}">'
+        configuration = configuration.replace("<TurbidityMeter>", tag, 1)
+    cast = opened(seasave(scans(before=TWO_VOLTS)), configuration)
+    assert cast["VOLUME_SCATTERING"][0] == pytest.approx(0.003)
+    assert cast["VOLUME_SCATTERING"].attrs["units"] == "1/m/sr"
+    assert cast["TURBIDITY"][0] == pytest.approx(7.5)
+    assert "TURBIDITY_2" not in cast
+
+
 def test_a_ph_electrode_follows_the_nernst_slope(opened):
     sensor = ("pH_Sensor", {"Slope": 4.5, "Offset": 1.75})
     cast = opened(seasave(scans(before=TWO_VOLTS)), xmlcon(words=1, auxiliary=[sensor]))

@@ -24,7 +24,6 @@ from .screening import outliers
 from .windows import trailing_mean
 
 _UNUSED = "NotInUse"
-_EQUATIONS = voltage_sensors.EQUATIONS | voltage_sensors.FURTHER_EQUATIONS
 
 _PRESSURE_TEMPERATURE_WINDOW_S = 30
 _PRESSURE_TEMPERATURE_JUMP = 40
@@ -255,7 +254,7 @@ def _add_voltage(
         elif sensor.kind == "pH_Sensor":
             ph = voltage_sensors.electrode_ph(volts, channels.values("TEMP"), cal)
             channels.add(channels.numbered("PH"), ph, cal, channel, "TEMP")
-        elif equation := _EQUATIONS.get(sensor.kind):
+        elif equation := voltage_sensors.voltage_equation(sensor):
             for name, values in equation(volts, cal).items():
                 channels.add(channels.numbered(name), values, cal, channel)
         else:
