@@ -18,10 +18,15 @@ def feature_type(dataset: xr.Dataset) -> str | None:
     if not {"PRES", *PLACE} <= dataset.variables.keys():
         return None
     pressure, place = dataset.variables["PRES"], [dataset.variables[name] for name in PLACE]
-    if any((part.isnull() & pressure.notnull()).any() for part in place):
+    if any(_lacks(part, pressure) for part in place):
         return None
     if all(part.dims == pressure.dims for part in place):
         times = dataset.variables["TIME"].values
         return "trajectory" if (np.diff(times[~np.isnat(times)]).astype(int) > 0).all() else None
     is_one_profile = not any(part.dims for part in place) and _ELSEWHERE.isdisjoint(dataset.dims)
     return "profile" if is_one_profile else None
+
+
+def _lacks(part: xr.Variable, pressure: xr.Variable) -> bool:
+    """Say whether a time or a position is missing where there is a pressure."""
+    return bool(np.isnan(part.values).any() and (part.isnull() & pressure.notnull()).any())

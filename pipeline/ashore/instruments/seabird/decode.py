@@ -41,6 +41,11 @@ class _Fields:
         floats[..., self.unreadable] = np.nan
         return floats
 
+    def channels(self, words: NDArray[np.int32]) -> NDArray[np.float32]:
+        floats = words.astype(np.float32)
+        floats[:, self.unreadable] = np.nan
+        return floats
+
     def words(self, name: str, size: int = WORD_BYTES) -> NDArray[np.int32]:
         """Return big-endian words, as (word, scan)."""
         columns = self.bytes_of(name).T
@@ -102,14 +107,14 @@ def _nine_plus(
         message = f"the counter shows {lost.sum()} scans lost, before {tally(gaps + 1, 'scan')}."
         offset = int(table.offsets[gaps[0]])
         work.report(Kind.DAMAGE, message, frames.source, offset, int(lost.sum()))
-    voltages = np.empty((2 * len(pairs), len(final)))
+    voltages = np.empty((2 * len(pairs), len(final)), np.int32)
     voltages[0::2], voltages[1::2] = pairs >> 12, pairs & 0xFFF
     return CastCounts(
-        frames=frames,
+        frames=frames.without_bytes(),
         scans_averaged=averaged,
         interval_s=averaged / SCAN_RATE_HZ,
-        frequencies=fields.blanked(fields.words("frequencies")),
-        voltages=fields.blanked(voltages),
+        frequencies=fields.channels(fields.words("frequencies")),
+        voltages=fields.channels(voltages),
         pressure_temperature=fields.blanked(final >> 12),
         elapsed_scans=elapsed,
         status=fields.blanked(final >> 8 & 0xF),
@@ -143,11 +148,11 @@ def _seacat(frames: CastFrames, fields: _Fields, work: Work) -> CastCounts:
     if frames.layout.serial_bytes and not wet_labs:
         work.report(Kind.NOTICE, "the output of its RS-232 sensor is not decoded.", frames.source)
     return CastCounts(
-        frames=frames,
+        frames=frames.without_bytes(),
         scans_averaged=averaged,
         interval_s=averaged / SEACAT_RATE_HZ,
-        frequencies=fields.blanked(fields.words("frequencies")),
-        voltages=fields.blanked(fields.words("voltages", 2)),
+        frequencies=fields.channels(fields.words("frequencies")),
+        voltages=fields.channels(fields.words("voltages", 2)),
         pressure_temperature=fields.blanked(fields.words("pressure temperature", 2)[0]),
         elapsed_scans=elapsed,
         serial_counts=fields.blanked(fields.words("serial sensor", 2)) if wet_labs else None,
@@ -162,7 +167,7 @@ def _follow_counter(
     rows = np.flatnonzero(readable)
     expected = np.diff(rows) * step
     excess = (np.diff(modulo[rows]) - expected) & 0xFF
-    lost = np.zeros(len(readable), np.int64)
+    lost = np.zeros(len(readable), np.int32)
     every_row = np.arange(len(readable), dtype=float)
     if not excess.any():
         return lost, every_row

@@ -71,9 +71,9 @@ class Channels:
 
         Zero means that no sensor answered, and most equations would make a number of it.
         """
-        hertz = self.record[f"FREQUENCY_{name}"].to("Hz")
-        silent = hertz == 0
-        return quantity(np.where(silent, np.nan, hertz) if silent.any() else hertz, "Hz")
+        hertz = self.record[f"FREQUENCY_{name}"].to("Hz").astype(float)
+        hertz[hertz == 0] = np.nan
+        return quantity(hertz, "Hz")
 
     def main_sensor(self, name: str, kind: str) -> AbstractContextManager[Coefficients]:
         """Give the coefficients of the temperature, conductivity or pressure sensor."""
@@ -155,7 +155,7 @@ def _compare_with_header(counts: CastCounts, work: Work) -> None:
 def _add_bookkeeping(record: Record, counts: CastCounts) -> None:
     header = counts.header
     for name, values in {
-        "SCAN": np.arange(1, len(counts.readable) + 1),
+        "SCAN": np.arange(1, len(counts.readable) + 1, dtype=np.int32),
         "STATUS": counts.status,
         "MODULO": counts.modulo,
         "SCANS_LOST": counts.scans_lost,
@@ -196,7 +196,7 @@ def _add_nine_plus(channels: Channels, counts: CastCounts) -> dict[str, tuple[Fl
         if f"FREQUENCY_CNDC{pair}" in record:
             _add_conductivity(channels, pair, "mS/cm")
     voltages = {
-        f"VOLTAGE_{channel}": (5 * (1 - counts.voltages[channel] / 4095), sensor)
+        f"VOLTAGE_{channel}": (5 * (1 - counts.voltages[channel].astype(float) / 4095), sensor)
         for channel, sensor in enumerate(configuration.voltage_sensors)
     }
     if counts.surface_par is not None:
@@ -206,7 +206,7 @@ def _add_nine_plus(channels: Channels, counts: CastCounts) -> dict[str, tuple[Fl
 
 def _add_seacat(channels: Channels, counts: CastCounts) -> dict[str, tuple[FloatArray, Sensor]]:
     record = channels.record
-    thermistor, cell, gauge = counts.frequencies
+    thermistor, cell, gauge = counts.frequencies.astype(float)
     record["COUNTS_TEMP"], record["COUNTS_PRES"] = Series(SCAN, thermistor), Series(SCAN, gauge)
     record["COUNTS_TEMP_PRES"] = Series(SCAN, counts.pressure_temperature)
     record["FREQUENCY_CNDC"] = Series(SCAN, quantity(cell / 256, "Hz"))
@@ -222,8 +222,9 @@ def _add_seacat(channels: Channels, counts: CastCounts) -> dict[str, tuple[Float
         temperature = seacat_sensors.thermistor_temperature(thermistor, cal)
         channels.add("TEMP", temperature, cal, "COUNTS_TEMP")
     _add_conductivity(channels, "", "S/m")
+    volts = counts.voltages.astype(float) / seacat_sensors.COUNTS_PER_VOLT
     return {
-        f"VOLTAGE_{channel}": (counts.voltages[channel] / seacat_sensors.COUNTS_PER_VOLT, sensor)
+        f"VOLTAGE_{channel}": (volts[channel], sensor)
         for channel, sensor in enumerate(counts.frames.configuration.voltage_sensors)
     }
 

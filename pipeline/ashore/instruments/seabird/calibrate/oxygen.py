@@ -10,7 +10,7 @@ from ashore_conventions.units import Quantity, magnitude, quantity
 
 from ..registry import OxygenCorrections
 from .screening import outliers, pressure_jumps
-from .windows import bridge_gaps, recursion, slope
+from .windows import bridge_gaps, fading_sum, slope
 
 _SLOPE_WINDOW_S = 2.0
 _OCEAN_DBAR = (-100, 12000)
@@ -164,4 +164,4 @@ def without_hysteresis(
     decay = np.exp(-interval_s / cal.nonzero("H3"))
     stiffness = 1 + cal["H1"] * np.expm1(bridge_gaps(dbar) / cal.nonzero("H2"))
     drive = np.concatenate((held[:1], (held[1:] - decay * held[:-1]) / stiffness[1:]))
-    return np.where(np.isnan(signal), np.nan, recursion(drive, decay))
+    return np.where(np.isnan(signal), np.nan, fading_sum(drive, decay))

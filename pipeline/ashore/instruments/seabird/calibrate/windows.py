@@ -24,12 +24,17 @@ def bridge_gaps(values: FloatArray) -> FloatArray:
     return bridged
 
 
-def recursion(drive: FloatArray, memory: float) -> FloatArray:
-    """Compute y[i] = drive[i] + memory y[i-1]."""
-    # The import takes most of a second, and other instruments do not need it.
-    from scipy.signal import lfilter
+def fading_sum(values: FloatArray, decay: float) -> FloatArray:
+    """Compute y[i] = values[i] + decay y[i-1].
 
-    return np.asarray(lfilter([1.0], [1.0, -memory], drive))
+    Each pass doubles the number of earlier values that a sum holds. SciPy's `lfilter` is as fast,
+    but importing it takes as long as reading twenty casts.
+    """
+    sums, lag = values.copy(), 1
+    while lag < len(sums) and (weight := decay**lag):
+        sums[lag:] += weight * sums[:-lag]
+        lag *= 2
+    return sums
 
 
 def trailing_mean(values: FloatArray, scans: int) -> FloatArray:

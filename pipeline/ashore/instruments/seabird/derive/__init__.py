@@ -2,10 +2,12 @@
 
 from dataclasses import asdict, dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ashore.model import FloatArray, IntArray, Kind, Mask, Record, Series, Work
+from ashore.model import FloatArray, Kind, Mask, Record, Series, Work
 from ashore.sensors import seawater
 from ashore_conventions.casts import LEGS, MEASURED, SCANS
 from ashore_conventions.flags import GOOD
@@ -13,19 +15,18 @@ from ashore_conventions.units import magnitude, quantity
 
 from ..model import LEVEL, Scans, settings_of
 from ..qc import flag_profile
-from ..qc.checks import caused_by, passing_values
+from ..qc.checks import caused_by
 from ..registry import Processing
 from . import legs as motion
 from .binning import Bins
 from .bottles import add_bottles, find_firings
-from .corrections import Corrected, correct
-from .doubts import at_scans, doubts_of, unpumped
+from .corrections import Channel, corrected_channels, corrected_pressure
+from .doubts import at_scans, doubts_of, unpumped, usable_values
 from .filters import advance
 from .lowerings import USUAL_SOAK_DBAR, end_of_soak, find_lowerings
 from .teos10 import add_teos10
 
 _LEAST_DESCENT_DBAR = 2.0
-_DEEPEST_DBAR = 12000.0
 _MOST_EMPTY_SHARE = 0.25
 _MOST_UNPUMPED_DBAR = 3.0
 _FIXES = 25
@@ -42,10 +43,25 @@ class _Cast:
     """What the lowerings of one file share."""
 
     scans: Scans
-    corrected: Corrected
     dbar: FloatArray
     """Filtered, and NaN in air."""
     pump_off: Mask
+
+
+@dataclass(frozen=True)
+class _Leg:
+    """The downcast or the upcast of one lowering."""
+
+    profile: Record
+    suffix: str
+    lowering: slice
+    kept: Mask
+    """Which scans of the lowering enter its bins."""
+    bins: Bins
+
+    def of(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Pick this leg's values from those of all scans."""
+        return values[self.lowering][self.kept]
 
 
 def add_profile(records: list[Record], work: Work) -> list[Record]:
@@ -77,28 +93,33 @@ def add_profile(records: list[Record], work: Work) -> list[Record]:
 def _profiles(scans: Scans, work: Work) -> list[Record]:
     if "PRES" not in scans:
         raise _NoProfile("its pressure is not calibrated")
-    usable = {
-        name: passing_values(scans[name], name) for name in ("PRES", *MEASURED) if name in scans
-    }
-    usable["PRES"][np.abs(usable["PRES"]) > _DEEPEST_DBAR] = np.nan
-    air = np.zeros(len(usable["PRES"]), bool)
-    for name in usable:
+    settings, pump_off = settings_of(work), unpumped(scans)
+    air = np.zeros(len(pump_off), bool)
+    for name in filter(scans.__contains__, ("PRES", *MEASURED)):
         air |= caused_by(scans[name], "in_air")
-    if not _descends(usable["PRES"][~air]):
+    if not _descends(usable_values(scans["PRES"], "PRES")[~air]):
         raise _NoProfile(_NO_DESCENT)
-    corrected = correct(scans, usable, settings_of(work))
-    dbar = np.where(air, np.nan, corrected.values.pop("PRES"))
-    cast = _Cast(scans, corrected, dbar, unpumped(scans))
+    dbar = corrected_pressure(scans, settings)
+    profiles, legs = _empty_profiles(_Cast(scans, np.where(air, np.nan, dbar), pump_off), air, work)
+    for channel in corrected_channels(scans, dbar, settings):
+        _add_bins(legs, channel, scans, pump_off, work)
+    for leg in legs:
+        add_teos10(leg.profile, leg.suffix)
+    return profiles
+
+
+def _empty_profiles(cast: _Cast, air: Mask, work: Work) -> tuple[list[Record], list[_Leg]]:
+    """Return each lowering's profile with its levels and bottles, and the legs that fill them."""
     lowerings = _lowerings(cast, air)
-    deepest = int(np.argmax([np.nanmax(dbar[rows]) for rows in lowerings]))
-    firings = find_firings(scans, work)
+    deepest = int(np.argmax([np.nanmax(cast.dbar[rows]) for rows in lowerings]))
+    firings = find_firings(cast.scans, work)
     # A bottle that closed after the last surfacing still belongs to the last lowering.
     ends = [0, *(rows.stop for rows in lowerings[:-1]), np.inf]
-    profiles = []
+    profiles, legs = [], []
     for index, (rows, span) in enumerate(zip(lowerings, pairwise(ends), strict=True)):
         label = f"lowering {index + 1}: " if len(lowerings) > 1 else ""
-        profile = _profile(cast, rows, label, work)
-        add_bottles(profile, scans, usable, cast.pump_off, firings.between(*span), work)
+        profile, own_legs = _profile(cast, rows, label, work)
+        add_bottles(profile, cast.scans, cast.pump_off, firings.between(*span), work)
         if len(lowerings) > 1:
             profile.attrs |= {
                 "lowering": index + 1,
@@ -106,7 +127,8 @@ def _profiles(scans: Scans, work: Work) -> list[Record]:
                 "deepest_lowering": deepest + 1,
             }
         profiles.append(profile)
-    return profiles
+        legs += own_legs
+    return profiles, legs
 
 
 def _lowerings(cast: _Cast, air: Mask) -> list[slice]:
@@ -128,45 +150,44 @@ def _lowerings(cast: _Cast, air: Mask) -> list[slice]:
     return lowerings
 
 
-def _profile(cast: _Cast, lowering: slice, label: str, work: Work) -> Record:
-    scans, processing = cast.scans, settings_of(work).processing
-    dbar = np.full(len(cast.dbar), np.nan)
-    dbar[lowering] = cast.dbar[lowering]
-    start = lowering.start + _downcast_start(cast, lowering, label, work)
+def _profile(cast: _Cast, lowering: slice, label: str, work: Work) -> tuple[Record, list[_Leg]]:
+    scans, processing, dbar = cast.scans, settings_of(work).processing, cast.dbar[lowering]
+    start = _downcast_start(cast, lowering, label, work)
     down, up = motion.legs(dbar, start)
     if processing.loop_edit:
         down = motion.without_loops(dbar, down, processing.least_speed, scans.interval_s)
         up = motion.without_loops(-dbar, up, processing.least_speed, scans.interval_s)
     profile = Record(attrs=scans.attrs | _parameters(scans, processing))
-    _add_place(profile, scans, start)
+    _add_place(profile, scans, lowering.start + start)
     vertical = _add_levels(profile, dbar, processing)
-    for leg, kept in zip(LEGS, (down, up), strict=True):
-        _add_bins(profile, cast, leg, np.flatnonzero(kept), vertical, work)
-        add_teos10(profile, leg)
+    legs = []
+    for suffix, kept in zip(LEGS, (down, up), strict=True):
+        bins = Bins(vertical[kept], processing.bin_size, len(profile["PRES"].array), bool(suffix))
+        profile[f"SCAN_COUNT{suffix}"] = Series(LEVEL, bins.count())
+        legs.append(_Leg(profile, suffix, lowering, kept, bins))
     _report_empty_bins(profile, scans, dbar[start], label, work)
-    _report_pump(dbar[(down | up) & cast.pump_off], scans, label, work)
-    return profile
+    _report_pump(dbar[(down | up) & cast.pump_off[lowering]], scans, label, work)
+    return profile, legs
 
 
-def _add_bins(
-    profile: Record, cast: _Cast, leg: str, rows: IntArray, vertical: FloatArray, work: Work
-) -> None:
-    scans, corrected, settings = cast.scans, cast.corrected, settings_of(work)
-    bins = Bins(vertical[rows], settings.processing.bin_size, len(profile["PRES"].array), bool(leg))
-    profile[f"SCAN_COUNT{leg}"] = Series(LEVEL, bins.count())
-    for name, values in corrected.values.items():
-        mean, count = bins.average(values[rows])
+def _add_bins(legs: list[_Leg], channel: Channel, scans: Scans, pump_off: Mask, work: Work) -> None:
+    """Add one channel's means to the profile of each leg."""
+    name, thin_s = channel.name, settings_of(work).qc.thin_bin_seconds
+    doubts = {
+        # An advanced value was measured at a later scan.
+        cause: where | (advance(where.astype(float), channel.advance_s or 0, scans.interval_s) > 0)
+        for cause, where in doubts_of(scans[name], name, pump_off).items()
+    }
+    for leg in legs:
+        mean, count = leg.bins.average(leg.of(channel.values))
         faults = {
             "empty_bin": count == 0,
-            "thin_bin": (count > 0) & (count * scans.interval_s < settings.qc.thin_bin_seconds),
+            "thin_bin": (count > 0) & (count * scans.interval_s < thin_s),
+            **{cause: leg.bins.count(leg.of(where)) > 0 for cause, where in doubts.items()},
         }
-        for cause, where in doubts_of(scans, name, cast.pump_off).items():
-            # An advanced value was measured at a later scan.
-            later = advance(where.astype(float), corrected.advances.get(name, 0), scans.interval_s)
-            faults[cause] = bins.count((where | (later > 0))[rows]) > 0
-        attrs = _provenance(scans, corrected, name, leg)
-        unit = SCANS[name].units or "1"
-        profile[f"{name}{leg}"] = Series(LEVEL, quantity(mean, unit), attrs, faults)
+        values = quantity(mean, SCANS[name].units or "1")
+        attrs = _provenance(scans, channel, leg.suffix)
+        leg.profile[name + leg.suffix] = Series(LEVEL, values, attrs, faults)
 
 
 def _descends(dbar: FloatArray) -> bool:
@@ -234,7 +255,7 @@ def _add_levels(profile: Record, dbar: FloatArray, processing: Processing) -> Fl
 
 
 def _parameters(scans: Scans, processing: Processing) -> dict[str, object]:
-    response = processing.response(scans.frames.layout.model.is_seacat)
+    response = processing.response(scans.is_seacat)
     used = processing.model_dump(exclude_none=True) | asdict(response)
     return {
         f"processing_{name}": ("yes" if value else "no") if isinstance(value, bool) else value
@@ -242,18 +263,19 @@ def _parameters(scans: Scans, processing: Processing) -> dict[str, object]:
     }
 
 
-def _provenance(scans: Scans, corrected: Corrected, name: str, leg: str) -> dict[str, object]:
+def _provenance(scans: Scans, channel: Channel, leg: str) -> dict[str, object]:
     """Return a binned variable's attributes.
 
     The upcast does not repeat the sensor's description.
     """
-    attrs = {} if leg else dict(scans[name].attrs)
-    inputs = [f"{n}{leg}" for n in scans[name].attrs["computed_from"].split() if n in MEASURED]
+    own = scans[channel.name].attrs
+    attrs = {} if leg else dict(own)
+    inputs = [f"{n}{leg}" for n in own["computed_from"].split() if n in MEASURED]
     attrs.pop("computed_from", None)
     if inputs:
         attrs["computed_from"] = " ".join(inputs)
-    if name in corrected.advances:
-        attrs["advance_seconds"] = float(corrected.advances[name])
+    if channel.advance_s is not None:
+        attrs["advance_seconds"] = float(channel.advance_s)
     return attrs
 
 

@@ -1,18 +1,17 @@
 """Mean and deviation of the unprocessed scans at which each bottle closed."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ashore.model import FloatArray, Kind, Mask, Record, Series, Work, tally
 from ashore.qc.flagging import raise_flags
-from ashore_conventions.casts import FLAGS, PROFILE, SCANS, STATUS_BITS
+from ashore_conventions.casts import FLAGS, MEASURED, PROFILE, SCANS, STATUS_BITS
 from ashore_conventions.units import quantity
 
 from ..calibrate.windows import hold_over_gaps
-from ..model import BOTTLE, Firing, Scans, settings_of
-from .doubts import at_scans, doubts_of
+from ..model import BOTTLE, SCAN, Firing, Scans, settings_of
+from .doubts import at_scans, doubts_of, usable_values
 
 _CONFIRM_SECONDS = (0.5, 5.0)
 """The bit is high for 1.5 s. Noise is shorter, and manual pump control, which shares it, longer."""
@@ -39,15 +38,8 @@ def confirmed_firings(status: FloatArray, interval_s: float) -> list[Firing]:
     return [Firing(int(row) + 1) for row in rises[plausible]]
 
 
-def add_bottles(
-    profile: Record,
-    scans: Scans,
-    usable: Mapping[str, FloatArray],
-    pump_off: Mask,
-    fired: Firings,
-    work: Work,
-) -> None:
-    """Add each bottle's mean and deviation of `usable`, which is NaN where values failed QC."""
+def add_bottles(profile: Record, scans: Scans, pump_off: Mask, fired: Firings, work: Work) -> None:
+    """Add each bottle's mean and deviation of the values that passed QC."""
     settings = settings_of(work).processing
     numbers, firings = np.array(list(fired.by_number)), fired.by_number.values()
     if not firings:
@@ -72,8 +64,9 @@ def add_bottles(
     profile["BOTTLE_FIRST_SCAN"] = Series(BOTTLE, first)
     profile["SCAN_COUNT_BOTTLE"] = Series(BOTTLE, inside.sum(axis=1))
     profile["TIME_BOTTLE"] = time
-    for name, values in usable.items():
-        window = values[rows]
+    for name in filter(scans.__contains__, ("PRES", *MEASURED)):
+        closing = at_scans(scans[name], rows, (*BOTTLE, *SCAN))
+        window = usable_values(closing, name)
         known = inside & ~np.isnan(window)
         count = known.sum(axis=1)
         mean = window.sum(axis=1, where=known) / count
@@ -81,8 +74,8 @@ def add_bottles(
         deviation = np.sqrt(squares / np.where(count > 1, count - 1, np.nan))
         unit = SCANS[name].units or "1"
         faults = {"empty_bin": count == 0} | {
-            cause: (where[rows] & inside).any(axis=1)
-            for cause, where in doubts_of(scans, name, pump_off).items()
+            cause: (where & inside).any(axis=1)
+            for cause, where in doubts_of(closing, name, pump_off[rows]).items()
         }
         profile[f"{name}_BOTTLE"] = Series(BOTTLE, quantity(mean, unit), faults=faults)
         unit = PROFILE[f"{name}_BOTTLE_SD"].units or "1"

@@ -1,16 +1,26 @@
 """What the flags of scans hand on to the bins, bottles, time and position made of them."""
 
+from copy import copy
+
 import numpy as np
 
-from ashore.model import Flags, IntArray, Mask, Series
+from ashore.model import Flags, FloatArray, IntArray, Mask, Series
 from ashore_conventions.casts import is_pumped
-from ashore_conventions.units import quantity
 
 from ..calibrate.screening import running_median
 from ..model import Scans
-from ..qc.checks import caused_by
+from ..qc.checks import caused_by, passing_values
 
 _CARRIED = ("noisy_sensor", "sensors_disagree")
+_DEEPEST_DBAR = 12000.0
+
+
+def usable_values(series: Series, name: str) -> FloatArray:
+    """Return the values that may enter a mean, and NaN for the others."""
+    values = passing_values(series, name)
+    if name == "PRES":
+        values[np.abs(values) > _DEEPEST_DBAR] = np.nan
+    return values
 
 
 def unpumped(scans: Scans) -> Mask:
@@ -28,25 +38,20 @@ def unpumped(scans: Scans) -> Mask:
     return np.asarray(off & ~off.all())
 
 
-def doubts_of(scans: Scans, name: str, pump_off: Mask) -> dict[str, Mask]:
+def doubts_of(series: Series, name: str, pump_off: Mask) -> dict[str, Mask]:
     """Return, by cause, the scans of a variable that make a mean of them suspect."""
-    doubts = {cause: caused_by(scans[name], cause) for cause in _CARRIED}
+    doubts = {cause: caused_by(series, cause) for cause in _CARRIED}
     doubts["pump_off"] = pump_off & is_pumped(name)
     return {cause: where for cause, where in doubts.items() if where.any()}
 
 
 def at_scans(series: Series, rows: int | IntArray, dims: tuple[str, ...]) -> Series:
-    """Return a time or position at some scans, with the flags that it has there."""
+    """Return a variable at some scans, with the flags that it has there."""
     assert series.flags
-    values = np.array(series.array[rows])
     flags = Flags(
         np.array(series.flags.values[rows]),
         np.array(series.flags.causes[rows]),
         dict(series.flags.attrs),
     )
-    return Series(
-        dims,
-        values if values.dtype.kind == "M" else quantity(values, "degree"),
-        dict(series.attrs),
-        flags=flags,
-    )
+    # With the ellipsis, a single row is still an array.
+    return Series(dims, copy(series.values[rows, ...]), dict(series.attrs), flags=flags)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ashore.model import FloatArray, Mask
 
-from ..calibrate.windows import bridge_gaps, recursion
+from ..calibrate.windows import bridge_gaps
 
 
 def low_pass(values: FloatArray, seconds: float, interval_s: float) -> FloatArray:
@@ -19,7 +19,7 @@ def low_pass(values: FloatArray, seconds: float, interval_s: float) -> FloatArra
     smooth = bridge_gaps(values)
     for _ in range(2):
         drive = np.concatenate((smooth[:1], a * (smooth[1:] + smooth[:-1])))
-        smooth = recursion(drive, -b)[::-1]
+        smooth = _recursion(drive, -b)[::-1]
     return np.where(np.isnan(values), np.nan, smooth)
 
 
@@ -44,7 +44,15 @@ def thermal_mass(
     celsius = bridge_gaps(celsius)
     share = 2 / (interval_s / seconds + 2)
     warming = np.diff(celsius, prepend=celsius[:1])
-    return recursion(alpha * share * 0.1 * (1 + 0.006 * (celsius - 20)) * warming, 2 * share - 1)
+    return _recursion(alpha * share * 0.1 * (1 + 0.006 * (celsius - 20)) * warming, 2 * share - 1)
+
+
+def _recursion(drive: FloatArray, memory: float) -> FloatArray:
+    """Compute y[i] = drive[i] + memory y[i-1]."""
+    # The import takes most of a second, and other instruments do not need it.
+    from scipy.signal import lfilter
+
+    return np.asarray(lfilter([1.0], [1.0, -memory], drive))
 
 
 def wild_values(

@@ -1,6 +1,7 @@
 """Turn lines of hex digits into rows of bytes, and find the scan counter among them."""
 
 import binascii
+import re
 from dataclasses import dataclass
 from typing import Self
 
@@ -17,6 +18,7 @@ _FEWEST_STEPS = 3
 LONGEST_SCAN_DIGITS = 512
 _MOST_GROWTH = 8
 _LF, _CR, _SPACE, _END_OF_FILE = 10, 13, 32, 26
+_FIRST_LINE = re.compile(rb"[\r\n]*([!-~]+)(\r?\n)")
 _NOT_HEX = 0xFF
 _NIBBLES = bytes(
     int(chr(code), 16) if chr(code) in "0123456789abcdefABCDEF" else _NOT_HEX for code in range(256)
@@ -43,6 +45,27 @@ class Lines:
 
     @classmethod
     def split(cls, data: bytes, start: int = 0) -> Self:
+        return cls._even(data, start) or cls._uneven(data, start)
+
+    @classmethod
+    def _even(cls, data: bytes, start: int) -> Self | None:
+        """Split a text whose lines are all of one length and have no blanks, as most are."""
+        first = _FIRST_LINE.match(data, start)
+        if not first:
+            return None
+        start, length, ending = first.start(1), len(first[1]), first[2]
+        codes, stride = np.frombuffer(data, np.uint8)[start:], length + len(ending)
+        if len(codes) % stride:
+            return None
+        if np.count_nonzero(codes <= _SPACE) != len(codes) // stride * len(ending):
+            return None
+        if any((codes[at::stride] != code).any() for at, code in enumerate(ending, length)):
+            return None
+        starts = np.arange(start, len(data), stride)
+        return cls(data, starts, starts + length)
+
+    @classmethod
+    def _uneven(cls, data: bytes, start: int) -> Self:
         codes = np.frombuffer(data, np.uint8)[start:]
         gaps = np.flatnonzero(codes <= _SPACE)
         found = codes[gaps]

@@ -1,7 +1,7 @@
 """A Sea-Bird cast on its way from bytes to counts."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import StrEnum
 
@@ -236,6 +236,11 @@ class CastFrames:
     """The configuration's, less what only Seasave adds if this is a deck-unit capture."""
     bottle_log: BottleLog | None = None
 
+    def without_bytes(self) -> "CastFrames":
+        """Return these frames with empty rows, so that bytes once unpacked can be freed."""
+        rows = np.empty((len(self.table.rows), 0), np.uint8)
+        return replace(self, table=replace(self.table, rows=rows))
+
 
 @dataclass(frozen=True)
 class CastCounts:
@@ -244,9 +249,12 @@ class CastCounts:
     frames: CastFrames
     scans_averaged: int
     interval_s: float
-    frequencies: FloatArray
-    """(channel, scan), in 1/256 Hz; counts for the T and P of a 19plus."""
-    voltages: FloatArray
+    frequencies: NDArray[np.float32]
+    """(channel, scan), in 1/256 Hz; counts for the T and P of a 19plus.
+
+    Single precision holds their 24 bits exactly. Widen them before any arithmetic.
+    """
+    voltages: NDArray[np.float32]
     """(channel, scan), counts."""
     pressure_temperature: FloatArray
     elapsed_scans: FloatArray
@@ -282,6 +290,10 @@ class Scans(Record):
     interval_s: float
     clock_problems: list[Problem] = field(default_factory=list)
     """What was reported of its clocks. An overriding time settles these."""
+
+    @property
+    def is_seacat(self) -> bool:
+        return self.frames.layout.model.is_seacat
 
     def pump_off(self) -> Mask:
         """Mark the scans with the pump off: none on a 19plus, whose scans do not tell."""

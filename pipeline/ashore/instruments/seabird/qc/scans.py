@@ -74,7 +74,7 @@ def _garbled(scans: Scans, jumps: Mask) -> Mask:
     for name in filter(scans.__contains__, ("TEMP", "TEMP_2")):
         unlikely.append(outliers(scans[name].to("degC"), _WATER_JUMP_K))
     for name in filter(scans.__contains__, ("FREQUENCY_CNDC", "FREQUENCY_CNDC_2")):
-        unlikely.append(outliers(scans[name].to("Hz"), _CELL_JUMP_HZ))
+        unlikely.append(outliers(scans[name].to("Hz").astype(float), _CELL_JUMP_HZ))
     return np.asarray(np.any(impossible, axis=0) & (np.sum(impossible + unlikely, axis=0) > 1))
 
 
