@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -141,7 +142,8 @@ class JobBatch:
         return self.write(stages.process(self.start()))
 
     def start(self) -> list[JobState]:
-        reader, jobs = _Reader(self.files), []
+        steps = (step for sequence in self.sequences for step in sequence.steps)
+        reader, jobs = _Reader(self.files, (step.job for step in steps)), []
         for sequence in self.sequences:
             works = [Work(step.job, self.centre, reader.read) for step in sequence.steps]
             jobs += stages.start(INSTRUMENTS[sequence.stream.instrument], works, sequence.carry)
@@ -204,14 +206,17 @@ def carry_digest(carry: Carry) -> str:
 
 
 class _Reader:
-    """Keeps the latest files, since neighbouring jobs share them."""
+    """Keeps the latest files, since neighbouring jobs share them, but no large one of one job."""
 
-    def __init__(self, files: Mapping[str, Path]) -> None:
+    def __init__(self, files: Mapping[str, Path], jobs: Iterable[Job]) -> None:
         self._files = files
+        self._readers = Counter(source.sha256 for job in jobs for source in job.sources)
         self._kept: dict[str, RawFile] = {}
         self._size = 0
 
     def read(self, source: Source) -> RawFile:
+        if source.size > _BYTES_KEPT_PARSED and self._readers[source.sha256] == 1:
+            return _read(self._files[source.sha256], source.sha256)
         raw = self._kept.pop(source.sha256, None)
         if raw is None:
             while self._size > _BYTES_KEPT_PARSED and len(self._kept) > 2:

@@ -4,11 +4,13 @@ import errno
 import hashlib
 import shutil
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -63,7 +65,7 @@ def _write(dataset: xr.Dataset, path: Path) -> None:
     # The NetCDF library reports a failure to create any file as a lack of permission.
     path.touch()
     try:
-        with _HDF5:
+        with _HDF5, _small_chunk_cache():
             dataset.to_netcdf(path, engine="netcdf4")
     except (RuntimeError, PermissionError) as error:
         if shutil.disk_usage(path.parent).free < MIB:
@@ -71,6 +73,17 @@ def _write(dataset: xr.Dataset, path: Path) -> None:
         if "HDF error" in str(error):
             raise OSError(0, "the disk refused a write (is it full, or over quota?)") from error
         raise
+
+
+@contextmanager
+def _small_chunk_cache() -> Iterator[None]:
+    """Have chunks go to disk. By default up to 64 MB of each variable wait for the close."""
+    before = netCDF4.get_chunk_cache()
+    netCDF4.set_chunk_cache(MIB)
+    try:
+        yield
+    finally:
+        netCDF4.set_chunk_cache(*before)
 
 
 def _content_digest(dataset: xr.Dataset) -> str:

@@ -1,6 +1,6 @@
 """Simulated SBE 911plus casts, each a Seasave .hex with its .xmlcon and .bl."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import UTC, datetime, timedelta
 from xml.etree import ElementTree
 
@@ -68,7 +68,8 @@ gross_range = [-2.5, 35]
 """
 
 
-def simulate_casts(simulation: Simulation) -> None:
+def simulate_casts(simulation: Simulation, winch: Mapping[int, float] = _WINCH) -> None:
+    """Write simulated casts. `winch` gives the pressure in dbar at some seconds of each."""
     first, period = _FIRST_CAST, timedelta(hours=5)
     random = np.random.default_rng(simulation.seed)
     if simulation.day:
@@ -79,7 +80,7 @@ def simulate_casts(simulation: Simulation) -> None:
     for number in simulation.events(first.timestamp(), period.total_seconds(), 1):
         start = first + period * number
         position = simulation.shifted((31.5 + 0.2 * (number % 100), -64.25))
-        rows = _scans(start, position, random)
+        rows = _scans(start, position, winch, random)
         arrived = random.random(len(rows)) >= simulation.drop_rate
         rows = rows[arrived]
         flips = random.random((*rows.shape, 8)) < simulation.bit_error_rate
@@ -95,16 +96,19 @@ def simulate_casts(simulation: Simulation) -> None:
 
 
 def _scans(
-    start: datetime, position: tuple[float, float], random: np.random.Generator
+    start: datetime,
+    position: tuple[float, float],
+    winch: Mapping[int, float],
+    random: np.random.Generator,
 ) -> NDArray[np.uint8]:
     """Simulate the cast, from a rolling ship."""
-    seconds = np.arange(max(_WINCH) * SCAN_RATE_HZ) / SCAN_RATE_HZ
-    winch = np.interp(seconds, list(_WINCH), list(_WINCH.values()))
-    dbar = winch + 0.4 * np.sin(2 * np.pi * seconds / 8)
+    seconds = np.arange(max(winch) * SCAN_RATE_HZ) / SCAN_RATE_HZ
+    paid_out = np.interp(seconds, list(winch), list(winch.values()))
+    dbar = paid_out + 0.4 * np.sin(2 * np.pi * seconds / 8)
     status = 2 + (seconds > 12)
     for fired in _FIRINGS_S:
         status[fired * SCAN_RATE_HZ + 1 :][:_CONFIRM_SCANS] += 4
-    frequencies, volts = _sensor_outputs(dbar, random)
+    frequencies, volts = _sensor_outputs(dbar, max(winch.values()) + 10, random)
     counts = np.round(4095 * (1 - np.clip(volts, 0, 5) / 5)).astype(np.int64)
     fix = [round(abs(degrees) * 50000) for degrees in position]
     hemispheres = 0x80 * (position[0] < 0) + 0x40 * (position[1] < 0)
@@ -125,7 +129,7 @@ def _scans(
 
 
 def _sensor_outputs(
-    dbar: FloatArray, random: np.random.Generator
+    dbar: FloatArray, bottom_dbar: float, random: np.random.Generator
 ) -> tuple[list[FloatArray], FloatArray]:
     """Return frequencies and volts, found by inverting the calibration equations."""
     cals = [Coefficients(sensor) for sensor in _SENSORS]
@@ -159,7 +163,7 @@ def _sensor_outputs(
     volts = [
         delayed - _SBE43["offset"],
         ocean.chlorophyll(dbar) / cals[6]["ScaleFactor"] + cals[6]["Vblank"],
-        (max(_WINCH.values()) + 10 - dbar) * cals[7]["ScaleFactor"] / 300,
+        (bottom_dbar - dbar) * cals[7]["ScaleFactor"] / 300,
         np.zeros(len(dbar)),
     ]
     return [*pair(cals[0], cals[1]), quartz, *pair(cals[3], cals[4])], np.array(volts)

@@ -1,0 +1,88 @@
+"""Peak memory and time of `ashore convert` on a simulated cast of 4 million scans.
+
+The cast is a yo-yo to 4,000 dbar, with two T and C pairs, two oxygen sensors, eight voltages and
+NMEA positions. The peak is the resident memory of the whole command, Python and its libraries
+included. The size of the scans dataset is `nbytes` of that product as xarray opens it.
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from copy import deepcopy
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import xarray as xr
+
+from ashore.instruments.seabird.simulate import simulate_casts
+from ashore.model.instrument import Simulation
+from benchmarks.measure import report
+
+_LOWERING_SCANS = 200_000
+_WINCH = {0: 2, 10: 10, 25: 10, 35: 2, 4135: 4000, 4234: 4000, 8334: 1.5}
+"""Seconds and dbar."""
+_VOLTAGES, _COUNTER, _CLOCK = slice(15, 21), -5, slice(-4, None)
+"""Bytes of a simulated scan."""
+_BYTES_PER_UNIT = 1 if sys.platform == "darwin" else 1024
+_MEASURE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_maxrss, used.ru_utime + used.ru_stime)
+"""
+"""A small process in between, since a child's peak starts from that of its parent."""
+
+
+def simulate_lowering(folder: Path) -> Path:
+    simulate_casts(Simulation(folder, folder, count=1), _WINCH)
+    return folder / "casts/simulated_001.hex"
+
+
+def write_yo_yo(lowering: Path, cast: Path, scans: int) -> None:
+    """Repeat a lowering, with each of its voltage sensors fitted twice."""
+    header, end, body = lowering.read_text().partition("*END*\n")
+    rows = np.frombuffer(bytes.fromhex(body), np.uint8).reshape(body.count("\n"), -1)
+    rows = np.hstack([rows[:, : _VOLTAGES.stop], rows[:, _VOLTAGES.start :]])[:_LOWERING_SCANS]
+    header = header.replace("Per Scan = 35", "Per Scan = 41").replace("Words = 2", "Words = 4")
+    start = int.from_bytes(rows[0, _CLOCK].tobytes(), "little")
+    with cast.open("w", newline="\r\n") as file:
+        file.write(header + end)
+        for first in range(0, scans, len(rows)):
+            numbers = first + np.arange(len(rows))
+            rows[:, _COUNTER] = numbers % 256
+            rows[:, _CLOCK] = (start + numbers // 24).astype("<u4")[:, None].view(np.uint8)
+            file.write(rows.tobytes().hex("\n", rows.shape[1]).upper() + "\n")
+    configuration = ElementTree.parse(lowering.with_suffix(".xmlcon"))
+    configuration.find(".//VoltageWordsSuppressed").text = "0"
+    sensors = configuration.find(".//SensorArray")
+    sensors.extend(deepcopy(sensors[5:]))
+    configuration.write(cast.with_suffix(".xmlcon"))
+
+
+def measure(cast: Path, output: Path) -> tuple[int, int, float]:
+    """Return the peak bytes of a conversion, those of its scans dataset, and its CPU seconds."""
+    command = [sys.executable, "-m", "ashore_flows", "convert", cast, "-o", output]
+    done = subprocess.run([sys.executable, "-c", _MEASURE, *command], capture_output=True)
+    peak, seconds = done.stdout.split()
+    (product,) = output.rglob("*_scans.nc")
+    with xr.open_dataset(product) as scans:
+        assert {"DOXY_2_QC", "VOLTAGE_7", "PSAL_2_QC"} <= scans.keys()
+        assert len(list(output.rglob("*_profile.nc"))) == scans.sizes["SCAN"] // _LOWERING_SCANS
+        size = scans.nbytes
+    shutil.rmtree(output)
+    return int(peak) * _BYTES_PER_UNIT, size, float(seconds)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        lowering, cast = simulate_lowering(folder), folder / "yo_yo.hex"
+        write_yo_yo(lowering, cast, 400_000)
+        *_, short = measure(cast, folder / "products")
+        write_yo_yo(lowering, cast, 4_000_000)
+        peak, size, long = measure(cast, folder / "products")
+    what = "`convert` of a simulated cast of 4 million scans"
+    report(f"{what}: peak memory / its scans dataset", peak / 1e6, size / 1e6, 1.5, unit="MB")
+    report(f"{what}: CPU time / that of 400,000 scans", long, short, at_most=10)
