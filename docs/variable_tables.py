@@ -11,6 +11,12 @@ from ashore_conventions.floats.samplings import PHASES
 from ashore_conventions.variables import TIME_UNITS, Vocabulary
 
 PAGE = Path(__file__).with_name("variables.md")
+_INTRODUCTION = """\
+This page lists the variables of the [products](products.md), for looking up a name or a unit. A
+unit of 1 marks a count or a number without dimension. The last three tables name the bits of
+`<name>_QC_TESTS`, the [causes of a flag](products.md#flags); bit n has the value 2^n.
+
+`make docs` writes this page from the same declarations that the products are made from."""
 _PHASES = [f"_{phase}" for phase in PHASES if phase]
 _SENSOR_NUMBERS = [f"_{number}" for number in range(2, casts.VOLTAGE_CHANNELS + 1)]
 
@@ -46,16 +52,28 @@ def page() -> str:
     lines = [
         "# Variables",
         "",
-        "Generated from the vocabulary by `make docs`. [Products](products.md) explains the files.",
+        _INTRODUCTION,
         "",
-        *_variables("Cast scans", casts.SCANS, _SENSOR_NUMBERS, "A second sensor adds `_2`."),
+        *_variables(
+            "Cast scans",
+            casts.SCANS,
+            _SENSOR_NUMBERS,
+            "A second sensor of a kind adds `_2` to the name.",
+        ),
         *_variables(
             "Cast profile",
             of_the_profile,
             ["_UP"],
-            "Beside these, every sensor's variable, also with `_UP`, `_BOTTLE` and `_BOTTLE_SD`.",
+            "A profile also has each sensor's variable from the scans, for the downcast. `_UP` "
+            "marks the upcast, and `_BOTTLE` and `_BOTTLE_SD` a bottle's mean and deviation.",
         ),
-        *_variables("Every float", cycle.CYCLE, _PHASES, f"Other phases add {phases}."),
+        *_variables(
+            "Every float",
+            cycle.CYCLE,
+            _PHASES,
+            f"A plain name is the ascent's. Other phases of the cycle add {phases}. `ENG_` begins "
+            "an engineering value and `CONFIG_` a setting. A cycle has only what its float sent.",
+        ),
         *_variables("SOLO-II and BGC-SOLO", solo.SOLO, _PHASES),
         *_variables("APEX", apex.APEX),
         *_variables("Arvor", arvor.ARVOR, _PHASES),
