@@ -186,6 +186,21 @@ def test_a_date_that_nothing_places_and_could_be_a_rollover_later_is_not_good():
         assert has_cause(cycle, name, "unconfirmed").all()
 
 
+@pytest.mark.parametrize("year", [2021, 2045])
+@pytest.mark.parametrize(
+    ("sent", "keys", "expected"),
+    [
+        (NOON, "", "2020-05-01T12:00:00"),
+        (LATE - ROLLOVER, "", "NaT"),
+        (LATE - ROLLOVER, "launch_date = 2020-01-01", "2026-11-01T12:00:00"),
+        (NOON, "launch_date = 2025-01-01", "2020-05-01T12:00:00"),
+    ],
+)
+def test_a_date_does_not_depend_on_the_day_it_is_read(monkeypatch, year, sent, keys, expected):
+    monkeypatch.setattr("time.time", datetime(year, 1, 1, tzinfo=UTC).timestamp)
+    assert texts(read(dive(fix(sent)), registry=entry(keys)).TIME) == expected
+
+
 def test_an_old_date_stands_if_the_launch_bears_it_out():
     cycle = read(BEHIND, registry=entry("launch_date = 2006-06-01"))
     assert_time(cycle, LATE - ROLLOVER)

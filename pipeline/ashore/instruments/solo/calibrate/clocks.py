@@ -1,9 +1,8 @@
 """A cycle's three clocks: the float's own, its GPS receiver's, and the Iridium gateway's."""
 
 import math
-import time
 from dataclasses import dataclass, replace
-from datetime import UTC
+from datetime import UTC, datetime
 
 import numpy as np
 
@@ -23,6 +22,13 @@ LONGEST_DELAY = 3 * 365 * DAY
 _ROLLOVER = 1024 * 7 * DAY
 _ON_SHELF = 3 * 365 * DAY
 """How long before its launch a float may be tested."""
+_LONGEST_LIFE = 12 * 365 * DAY
+_BELIEVED_FROM = datetime(2010, 1, 1, tzinfo=UTC).timestamp()
+"""An earlier date that nothing places may be a rollover behind.
+
+It is fixed, so that a product does not depend on the day it is made. It catches rollovers until
+August 2029, and a release before then must move it on.
+"""
 _OWN_TIMES = ("TIME_", "PUMP_TIME", "ENG_NITRATE_TEST_TIME")
 
 
@@ -65,20 +71,20 @@ class Era:
         if known := heard[(len(heard) - 1) // 2] if heard else nearby:
             return cls(known - LONGEST_DELAY, known + LONGEST_DELAY)
         if (entry := work.entry(FloatEntry)) and entry.launch_date:
-            built = entry.launch_date.replace(tzinfo=UTC).timestamp() - _ON_SHELF
-            return cls(built, built + _ROLLOVER)
+            launched = entry.launch_date.replace(tzinfo=UTC).timestamp()
+            return cls(launched - _ON_SHELF, launched + _LONGEST_LIFE)
         return cls()
 
     def corrected(self, seconds: float) -> float:
         """Add the rollovers that bring a time into the era, if any do."""
         missed = np.ceil((self.earliest - seconds) / _ROLLOVER)
         moved = seconds + missed * _ROLLOVER
-        return moved if missed > 0 and moved <= min(self.latest, time.time()) else seconds
+        return moved if missed > 0 and moved <= self.latest else seconds
 
     def is_ambiguous(self, seconds: float) -> bool:
         """Say whether nothing places a time, and it could as well be a rollover later."""
         is_placed = self.earliest <= seconds <= self.latest
-        return bool(not is_placed and seconds + _ROLLOVER <= time.time())
+        return bool(not is_placed and seconds < _BELIEVED_FROM)
 
 
 def correct_rollovers(counts: CycleCounts, era: Era) -> list[float]:
