@@ -4,6 +4,9 @@ import html
 import re
 import shutil
 
+import pytest
+import xarray as xr
+
 from tests.rules.sample import registry_with
 from tests.support.commands import SAMPLE, deliver, run
 
@@ -19,6 +22,26 @@ def test_an_edit_remakes_only_what_it_touches_and_an_idle_rule_is_reported(tmp_p
     assert (summary.unchanged, summary.removed) == (0, [])
     (idle,) = (problem for problem in summary.problems if "matches no product" in problem.message)
     assert (idle.platform, "'cycle 40'" in idle.message) == ("simulated-apex", True)
+
+
+def test_a_collection_gives_the_reasons_of_its_products_night_after_night(tmp_path):
+    inbox, archive = shutil.copytree(SAMPLE / "inbox/apex", tmp_path / "in"), tmp_path / "out"
+    # On the second night, cycle 2 is taken from the collection and not from its product.
+    for cycles in ([2], [2, 4], []):
+        run(inbox, archive, registry_with(tmp_path, "apex", "".join(map(FLAG.format, cycles))))
+        life = xr.load_dataset(archive / "collections/floats/simulated-apex.nc")
+        reasons = life["PSAL_QC"].attrs.get("operator_reason", "").splitlines()
+        assert reasons == [f"flag 4 on PSAL: cycle {cycle}" for cycle in cycles]
+        assert "operator_reason" not in life["TEMP_QC"].attrs
+
+
+@pytest.mark.parametrize(("kind", "name"), [("casts", "TEMP"), ("buoy", "hs")])
+def test_cruises_and_months_give_their_reasons_too(tmp_path, kind, name):
+    rule = f'[[flag]]\nvariables = ["{name}"]\nflag = 3\nreason = "fouled"\n'
+    inbox = shutil.copytree(SAMPLE / "inbox" / kind, tmp_path / "in")
+    run(inbox, tmp_path / "out", registry_with(tmp_path, kind, rule))
+    (path,) = (tmp_path / "out/collections").rglob("*.nc")
+    assert xr.load_dataset(path)[f"{name}_QC"].operator_reason == f"flag 3 on {name}: fouled"
 
 
 def needs_a_person(archive):

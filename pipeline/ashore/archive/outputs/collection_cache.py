@@ -28,7 +28,7 @@ class Manifest:
     """The digest of each product's content, by path."""
     form_numbers: dict[str, int] = field(default_factory=dict)
     forms: list[Any] = field(default_factory=list)
-    """A share's attributes and the shapes of its arrays. Many products have the same."""
+    """A share's attributes, the shapes of its arrays and its reasons. Many products share one."""
 
     @classmethod
     def of(
@@ -38,7 +38,8 @@ class Manifest:
         numbers = {}
         for share in shares:
             shapes = [{name: a.shape for name, a in block.items()} for block in share.blocks]
-            numbers[share.path] = forms.setdefault(json.dumps([share.attrs, shapes]), len(forms))
+            form = json.dumps([share.attrs, shapes, share.reasons])
+            numbers[share.path] = forms.setdefault(form, len(forms))
         return cls(collections, contents, numbers, list(map(json.loads, forms)))
 
     def is_intact(self, root: Path) -> bool:
@@ -53,8 +54,10 @@ class Manifest:
             for path, number in self.form_numbers.items()
             if contents.get(path) == self.contents[path]
         }
-        found = {path: Share(path, attrs, []) for path, (attrs, rows) in forms.items() if not rows}
-        names = {name for _, blocks in self.forms for shapes in blocks for name in shapes}
+        found = {
+            path: Share(path, attrs, []) for path, (attrs, rows, _) in forms.items() if not rows
+        }
+        names = {name for _, blocks, _ in self.forms for shapes in blocks for name in shapes}
         for collection in self.collections if forms else ():
             with h5py.File(root / collection.path, "r", locking=False) as opened:
                 file = StoredFile(opened)
@@ -63,13 +66,13 @@ class Manifest:
             for path, row in _first_rows(paths).items():
                 if path not in forms:
                     continue
-                (attrs, layouts), blocks, start = forms[path], [], row
+                (attrs, layouts, reasons), blocks, start = forms[path], [], row
                 for shapes in layouts:
                     blocks.append({n: arrays[n][place_of(start, s)] for n, s in shapes.items()})
                     start += next(iter(shapes.values()))[0]
                 # A product that overlaps another does not lie there whole.
                 if Counter(paths[row:start]) == {path: start - row}:
-                    found[path] = Share(path, attrs, blocks, axes)
+                    found[path] = Share(path, attrs, blocks, axes, reasons)
         return found
 
 

@@ -87,6 +87,9 @@ class FloatLife(CollectionKind):
                 blocks.append(as_row(row) | levels)
         return blocks
 
+    def row_name(self, name: str) -> str:
+        return _row_name(name)
+
     def _science(self, file: StoredFile) -> dict[str, list[str]]:
         """List the science variables that lie along each pressure of a profile."""
         found: dict[str, list[str]] = {}

@@ -22,6 +22,7 @@ from ashore.export.collections.rows import (
 )
 from ashore.model import Product
 from ashore.registry.entries import Centre
+from ashore.rules.flags import CAUSE, REASONS
 from ashore_conventions import attributes, collections
 from ashore_conventions.flags import BAD, Scheme
 from ashore_conventions.variables import TIME_UNITS, Variable, Vocabulary, with_adjusted
@@ -69,7 +70,27 @@ class CollectionKind(ABC):
         """Read all that a product gives to its collection."""
         names = ("platform_id", "instrument", "source", *self.own_attributes, *Centre.model_fields)
         blocks = self.read_blocks(file, path)
-        return Share(path, file.attributes(names), blocks, self.read_axes(file))
+        reasons = self._read_reasons(file, blocks)
+        return Share(path, file.attributes(names), blocks, self.read_axes(file), reasons)
+
+    def row_name(self, name: str) -> str:
+        """Return the name that a product's variable has in the collection."""
+        return name
+
+    def _read_reasons(self, file: StoredFile, blocks: Sequence[Rows]) -> dict[str, list[str]]:
+        # Attributes are slow to read, and few flags are an operator's.
+        flagged = {
+            name.removesuffix("_TESTS")
+            for block in blocks
+            for name, causes in block.items()
+            if name.endswith("_QC_TESTS") and (causes & self.scheme.bits[CAUSE]).any()
+        }
+        reasons: dict[str, list[str]] = {}
+        for name in file.names if flagged else ():
+            if (flags := self.row_name(name)) in flagged:
+                lines = file.attributes([REASONS], name).get(REASONS, "").splitlines()
+                reasons.setdefault(flags, []).extend(lines)
+        return reasons
 
     def is_science(self, name: str) -> bool:
         """Say whether a variable is a measurement, an adjusted one, or the error of that."""
@@ -99,6 +120,9 @@ class CollectionKind(ABC):
         }
         if undeclared := arrays.keys() - variables.keys():
             raise KeyError(f"not in the vocabulary: {sorted(undeclared)}")
+        for name in {name for share in shares for name in share.reasons}:
+            if lines := {line for share in shares for line in share.reasons.get(name, ())}:
+                variables[name].attrs[REASONS] = "\n".join(sorted(lines))
         attrs = {
             **attributes.CONSTANT,
             **_time_coverage(arrays, self.time_variable),

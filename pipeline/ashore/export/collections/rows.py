@@ -26,6 +26,8 @@ class Share:
     """A block for each profile, or one for all its half hours."""
     axes: dict[str, Array] = field(default_factory=dict)
     """Variables that are the same for every row."""
+    reasons: dict[str, list[str]] = field(default_factory=dict)
+    """By the name of a variable's flags, a line for each operator's rule that raised them."""
 
 
 class StoredFile:
