@@ -300,3 +300,24 @@ def test_deep_solo_is_known_without_a_mission_packet(real):
     assert (cycle.ENG_TEST_PUMP_TIME, cycle.ENG_CTD_SCANS, cycle.ENG_HUMIDITY) == (937, 2185, 63)
     assert abs(cycle.PRES.max() - 236) < 15
     assert (np.diff(cycle.PRES) > 0).all()
+
+
+def test_a_whole_deep_solo_cycle_has_the_rows_that_scripps_decoded(real):
+    folder = real / "solo/deep_cycle"
+    truth = json.loads((folder / "6131_012.truth.json").read_text())
+    cycle = ashore.open_raw(folder / "6131_012.hex")
+    for table, phase, columns in (
+        ("CTD_Binned_Descend", "DESCENT", CTD),
+        ("CTD_Discrete_Descend", "SPOT_DESCENT", (*CTD, "PRES_2", "ELAPSED")),
+        ("CTD_Raw_Descend", "NEAR_SURFACE_DESCENT", CTD),
+        ("CTD_Raw", "NEAR_SURFACE", CTD),
+        ("Fall", "FALL", ("TIME", "PRES", "PHASE", "PRES_2")),
+        ("Rise", "RISE", ("TIME", "PRES", "PHASE", "PRES_2")),
+        ("GPS", "FIX", ("TIME", "LATITUDE", "LONGITUDE")),
+    ):
+        variables = [cycle[f"{name}_{phase}"] for name in columns]
+        ours = [
+            [time + "Z" for time in texts(one)] if one.dtype.kind == "M" else one.round(5).values
+            for one in variables
+        ]
+        assert set(map(tuple, truth[table])) - set(zip(*ours, strict=True)) == set(), table
