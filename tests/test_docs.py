@@ -51,6 +51,13 @@ def test_links_lead_to_files(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def test_every_work_in_the_bibliography_is_cited():
+    works = re.findall(r'<a id="(.+?)">', (ROOT / "docs/bibliography.md").read_text())
+    manual = "".join(page.read_text() for page in PAGES)
+    assert works
+    assert [work for work in works if f"bibliography.md#{work})" not in manual] == []
+
+
 def test_the_variable_tables_are_up_to_date():
     assert variable_tables.PAGE.read_text() == variable_tables.page(), "run `make docs`"
 

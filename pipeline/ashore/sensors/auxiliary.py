@@ -36,7 +36,7 @@ def altimeter(volts: FloatArray, cal: Coefficients) -> dict[str, Quantity]:
 
     References
     ----------
-    Sea-Bird's conversion of the sensor's configuration, as in docs/formats/seabird.md.
+    Sea-Bird's conversion of the sensor's configuration, as in docs/calibration.md.
     """
     return {"ALTITUDE": quantity(300 * volts / cal.nonzero("ScaleFactor") + cal["Offset"], "m")}
 
@@ -67,7 +67,7 @@ def transmissometer(volts: FloatArray, cal: Coefficients) -> dict[str, Quantity]
 
     References
     ----------
-    Sea-Bird's conversion of the sensor's configuration, as in docs/formats/seabird.md.
+    Sea-Bird's conversion of the sensor's configuration, as in docs/calibration.md.
     """
     percent = np.maximum(cal.nonzero("M") * volts + cal["B"], _LEAST_TRANSMISSION_PERCENT)
     return {
@@ -95,7 +95,7 @@ def logarithmic_par(volts: FloatArray, cal: Coefficients) -> dict[str, Quantity]
 
     References
     ----------
-    Sea-Bird's conversion of the sensor's configuration, as in docs/formats/seabird.md.
+    Sea-Bird's conversion of the sensor's configuration, as in docs/calibration.md.
     """
     scale = cal.nonzero("Multiplier") * 1e9 / cal.nonzero("CalibrationConstant")
     par = scale * 10 ** ((volts - cal["B"]) / cal.nonzero("M")) + cal["Offset"]
@@ -119,7 +119,7 @@ def surface_par(volts: FloatArray, cal: Coefficients) -> dict[str, Quantity]:
 
     References
     ----------
-    Sea-Bird's conversion of the sensor's configuration, as in docs/formats/seabird.md.
+    Sea-Bird's conversion of the sensor's configuration, as in docs/calibration.md.
     """
     return {"SURFACE_PAR": quantity(volts * cal.nonzero("ConversionFactor"), "umol/m^2/s")}
 
@@ -143,7 +143,7 @@ def chelsea_aqua3(volts: FloatArray, cal: Coefficients) -> dict[str, Quantity]:
 
     References
     ----------
-    Sea-Bird's conversion of the sensor's configuration, as in docs/formats/seabird.md.
+    Sea-Bird's conversion of the sensor's configuration, as in docs/calibration.md.
     """
     signal = 10 ** (volts / cal.nonzero("ScaleFactor")) - np.power(10, cal["VB"])
     span = np.power(10, cal.nonzero("V1")) - np.power(10, cal["Vacetone"])
@@ -167,7 +167,7 @@ def user_polynomial(volts: FloatArray, cal: Coefficients) -> dict[str, Quantity]
 
     References
     ----------
-    Sea-Bird's conversion of the sensor's configuration, as in docs/formats/seabird.md.
+    Sea-Bird's conversion of the sensor's configuration, as in docs/calibration.md.
     """
     return {"USER_POLYNOMIAL": quantity(polyval(volts, cal.each("A0 A1 A2 A3")), "1")}
 
@@ -207,7 +207,7 @@ def electrode_ph(volts: FloatArray, temperature: Quantity, cal: Coefficients) ->
 
     References
     ----------
-    Sea-Bird's conversion of the sensor's configuration, as in docs/formats/seabird.md.
+    Sea-Bird's conversion of the sensor's configuration, as in docs/calibration.md.
     """
     nernst = 1.98416e-4 * magnitude(temperature, "K") * cal.nonzero("Slope")
     return quantity(7 + (volts - cal["Offset"]) / nernst, "1")
@@ -230,7 +230,7 @@ def satlantic_par(volts: FloatArray, cal: Coefficients) -> dict[str, Quantity]:
 
     References
     ----------
-    Sea-Bird's conversion of the sensor's configuration, as in docs/formats/seabird.md.
+    Sea-Bird's conversion of the sensor's configuration, as in docs/calibration.md.
     """
     if cal.get("ConversionUnits", _MICROMOLES) != _MICROMOLES:
         raise NotCalibrated("the unit that its ConversionUnits stands for is not established")
