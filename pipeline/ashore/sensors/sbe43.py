@@ -53,7 +53,7 @@ def sbe43_oxygen(
     The sensor's calibration sheet.
     """
     celsius, dbar = magnitude(temperature, "degC"), magnitude(pressure, "dbar")
+    solubility = magnitude(oxygen_solubility(temperature, salinity), "ml/l")
     membrane = polyval(celsius, (1, cal.a, cal.b, cal.c))
     membrane *= np.exp(cal.e * dbar / (celsius + ZERO_CELSIUS))
-    solubility = magnitude(oxygen_solubility(temperature, salinity), "ml/l")
     return quantity(cal.soc * signal * membrane * solubility, "ml/l")

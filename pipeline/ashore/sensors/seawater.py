@@ -122,8 +122,8 @@ def oxygen_solubility(temperature: Quantity, salinity: Quantity) -> Quantity:
     Garcia and Gordon (1992), Limnology and Oceanography 37, 1307.
     """
     scaled = _scaled_temperature(temperature)
-    fresh = np.exp(polyval(scaled, _SOLUBILITY_A))
-    return quantity(fresh * _salinity_factor(scaled, salinity), "ml/l")
+    salty = _salinity_factor(scaled, salinity)
+    return quantity(np.exp(polyval(scaled, _SOLUBILITY_A)) * salty, "ml/l")
 
 
 def oxygen_salinity_factor(temperature: Quantity, salinity: Quantity) -> FloatArray:

@@ -90,10 +90,11 @@ def membrane_signal(
     if corrections.hysteresis:
         signal = without_hysteresis(signal, dbar, interval_s, cal)
     if corrections.tau:
-        warmth = magnitude(temperature, "degC") - 20
-        tau = cal["Tau20"] * np.exp(cal["D1"] * dbar + cal["D2"] * warmth)
         window = max(round(_SLOPE_WINDOW_S / interval_s), 1) + 1
-        signal = signal + tau * slope(signal, window, centred) / interval_s
+        lag = slope(signal, window, centred)
+        celsius = magnitude(temperature, "degC")
+        lag *= cal["Tau20"] * np.exp(cal["D1"] * dbar + cal["D2"] * (celsius - 20))
+        signal += lag / interval_s
     return signal
 
 
@@ -160,8 +161,10 @@ def without_hysteresis(
     ----------
     The sensor's calibration sheet.
     """
-    held = bridge_gaps(signal)
     decay = np.exp(-interval_s / cal.nonzero("H3"))
-    stiffness = 1 + cal["H1"] * np.expm1(bridge_gaps(dbar) / cal.nonzero("H2"))
-    drive = np.concatenate((held[:1], (held[1:] - decay * held[:-1]) / stiffness[1:]))
-    return np.where(np.isnan(signal), np.nan, fading_sum(drive, decay))
+    drive = bridge_gaps(signal).copy()
+    drive[1:] -= decay * drive[:-1]
+    drive[1:] /= 1 + cal["H1"] * np.expm1(bridge_gaps(dbar)[1:] / cal.nonzero("H2"))
+    corrected = fading_sum(drive, decay)
+    corrected[np.isnan(signal)] = np.nan
+    return corrected

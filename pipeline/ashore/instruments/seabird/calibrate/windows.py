@@ -20,7 +20,10 @@ def bridge_gaps(values: FloatArray) -> FloatArray:
     if known.all() or not known.any():
         return values
     bridged = values.copy()
-    bridged[~known] = np.interp(np.flatnonzero(~known), np.flatnonzero(known), values[known])
+    # Only the values beside a gap count.
+    changes = np.flatnonzero(known[1:] != known[:-1])
+    beside = np.unique(changes + known[changes + 1])
+    bridged[~known] = np.interp(np.flatnonzero(~known), beside, values[beside])
     return bridged
 
 

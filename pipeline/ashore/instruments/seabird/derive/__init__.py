@@ -22,7 +22,7 @@ from .binning import Bins
 from .bottles import add_bottles, find_firings
 from .corrections import Channel, corrected_channels, corrected_pressure
 from .doubts import at_scans, doubts_of, unpumped, usable_values
-from .filters import advance
+from .filters import advance_marks
 from .lowerings import USUAL_SOAK_DBAR, end_of_soak, find_lowerings
 from .teos10 import add_teos10
 
@@ -103,6 +103,7 @@ def _profiles(scans: Scans, work: Work) -> list[Record]:
     profiles, legs = _empty_profiles(_Cast(scans, np.where(air, np.nan, dbar), pump_off), air, work)
     for channel in corrected_channels(scans, dbar, settings):
         _add_bins(legs, channel, scans, pump_off, work)
+        del channel  # Or it would stay while the next is made.
     for leg in legs:
         add_teos10(leg.profile, leg.suffix)
     return profiles
@@ -175,7 +176,7 @@ def _add_bins(legs: list[_Leg], channel: Channel, scans: Scans, pump_off: Mask, 
     name, thin_s = channel.name, settings_of(work).qc.thin_bin_seconds
     doubts = {
         # An advanced value was measured at a later scan.
-        cause: where | (advance(where.astype(float), channel.advance_s or 0, scans.interval_s) > 0)
+        cause: where | advance_marks(where, channel.advance_s or 0, scans.interval_s)
         for cause, where in doubts_of(scans[name], name, pump_off).items()
     }
     for leg in legs:

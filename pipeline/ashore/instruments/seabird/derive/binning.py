@@ -18,7 +18,7 @@ class Bins:
         self._levels = levels
         self._upward = upward
         number = np.floor(self._place + 0.5) if upward else np.ceil(self._place - 0.5)
-        self._number = np.where((number >= 1) & (number <= levels), number, 0).astype(np.intp)
+        self._number = np.where((number >= 1) & (number <= levels), number, 0).astype(np.int32)
 
     def count(self, where: Mask | slice = slice(None)) -> IntArray:
         return np.bincount(self._number[where], minlength=self._levels + 1)[1:]

@@ -27,11 +27,20 @@ def advance(values: FloatArray, seconds: float, interval_s: float) -> FloatArray
     """Return the values of `seconds` later, interpolated; NaN where the nearest scan has none."""
     if not seconds:
         return values
-    scans = np.arange(len(values), dtype=float)
-    later = scans + seconds / interval_s
+    later = np.arange(len(values)) + seconds / interval_s
     missing = np.isnan(values).take(np.round(later).astype(int), mode="clip")
+    scans = np.arange(len(values), dtype=float)
     moved = np.interp(later, scans, bridge_gaps(values), left=np.nan, right=np.nan)
-    return np.where(missing, np.nan, moved)
+    moved[missing] = np.nan
+    return moved
+
+
+def advance_marks(marks: Mask, seconds: float, interval_s: float) -> Mask:
+    """Mark the values that `advance` interpolates from a marked scan."""
+    later = np.arange(len(marks)) + seconds / interval_s
+    moved = marks.take(np.floor(later).astype(int), mode="clip")
+    moved |= marks.take(np.ceil(later).astype(int), mode="clip")
+    return np.asarray(moved & (later >= 0) & (later <= len(marks) - 1))
 
 
 def thermal_mass(
@@ -64,7 +73,9 @@ def wild_values(
     # A short last block borrows from the one before it.
     blocks = np.concatenate((values[: whole * scans], values[-scans:])).reshape(-1, scans)
     distance, sigma = _spread(blocks, ~np.isnan(blocks))
-    distance, sigma = _spread(blocks, distance <= first_sigmas * sigma)
+    counted = distance <= first_sigmas * sigma
+    del distance
+    distance, sigma = _spread(blocks, counted)
     wild = (distance > second_sigmas * sigma) & (distance > least_distance) & (sigma > 0)
     return np.concatenate((wild[:-1].ravel(), wild[-1, scans - rest :]))
 

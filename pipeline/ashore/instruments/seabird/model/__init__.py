@@ -237,9 +237,9 @@ class CastFrames:
     bottle_log: BottleLog | None = None
 
     def without_bytes(self) -> "CastFrames":
-        """Return these frames with empty rows, so that bytes once unpacked can be freed."""
+        """Return these frames with empty rows and no offsets, which only decoding needs."""
         rows = np.empty((len(self.table.rows), 0), np.uint8)
-        return replace(self, table=replace(self.table, rows=rows))
+        return replace(self, table=replace(self.table, rows=rows, offsets=np.empty(0, int)))
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,8 @@ def spike_heights(values: FloatArray) -> FloatArray:
     heights = np.zeros(len(values))
     steps = np.diff(values)
     before, after = steps[:-1], steps[1:]
-    heights[1:-1] = np.maximum(np.minimum(before, -after), np.minimum(-before, after))
+    heights[1:-1] = np.minimum(before, -after)
+    np.maximum(heights[1:-1], -np.maximum(before, -after), out=heights[1:-1])
     return heights
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ashore.model import FloatArray, Mask, Series
+from ashore.model import FloatArray, IntArray, Mask, Series
 from ashore.model.rule_scope import seconds_of
 from ashore.qc.flagging import raise_flags, start_flags
 from ashore_conventions.casts import FLAGS
@@ -66,27 +66,35 @@ def position_jumps(
     jumps = np.zeros(len(latitude), bool)
     if len(known) < _FEWEST_FIXES:
         return jumps
-    # In three dimensions, the date line and the poles are like anywhere else.
-    north, east, time = np.radians(latitude[known]), np.radians(longitude[known]), seconds[known]
-    places = _EARTH_RADIUS_M * np.array(
-        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    )
+    places, time = _places(latitude[known], longitude[known]), seconds[known]
     # A fix a second is enough, and keeps the medians cheap.
     sample = np.flatnonzero(np.diff(np.floor(time), prepend=-1) > 0)
     if len(sample) < _FEWEST_FIXES:
         sample = np.arange(len(known))
     track = np.array([running_median(axis[sample], _WINDOW_S) for axis in places])
     after = np.searchsorted(sample, np.arange(len(known)))
-    distance = np.minimum(
-        *(
-            np.linalg.norm(places - track.take(i, 1, mode="clip"), axis=0)
-            for i in (after - 1, after)
-        )
-    )
+    distance = np.minimum(_distances(places, track, after - 1), _distances(places, track, after))
     # At either end the median lags a moving ship by a quarter of its window.
     lag = np.maximum(_WINDOW_S / 4 - np.minimum(time - time[0], time[-1] - time), 0)
     off_track = distance > metres + _FASTEST_SHIP_M_S * lag / 2
     centre = np.median(places[:, sample], axis=1, keepdims=True)
     reach = metres + _FASTEST_SHIP_M_S * (time[-1] - time[0])
-    jumps[known] = off_track | (np.linalg.norm(places - centre, axis=0) > reach)
+    jumps[known] = off_track | (_distances(places, centre, 0) > reach)
     return jumps
+
+
+def _places(latitude: FloatArray, longitude: FloatArray) -> FloatArray:
+    """Return x, y and z in metres, in which the date line and the poles are like anywhere else."""
+    north, east = np.radians(latitude), np.radians(longitude)
+    places = np.array([np.cos(east), np.sin(east), np.sin(north)])
+    places[:2] *= np.cos(north)
+    places *= _EARTH_RADIUS_M
+    return places
+
+
+def _distances(places: FloatArray, track: FloatArray, points: IntArray | int) -> FloatArray:
+    """Return how far each place is from its point of a track."""
+    squares = np.zeros(places.shape[1])
+    for own, axis in zip(places, track, strict=True):
+        squares += (own - axis.take(points, mode="clip")) ** 2
+    return np.sqrt(squares)

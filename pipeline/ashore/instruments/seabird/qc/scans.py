@@ -44,6 +44,7 @@ def flag_cast(scans: Scans, work: Work) -> None:
     for name in [name for name, series in scans.series.items() if "computed_from" in series.attrs]:
         series, limits = scans[name], settings.qc.of(parameter_of(name))
         check_range(series, name, limits)
+        _forget_faults(scans)
         raise_flags(series, FLAGS, "garbled_scan", garbled)
         raise_flags(series, FLAGS, "scans_lost_before", after_gap)
         raise_flags(series, FLAGS, "pump_off", pump_off & is_pumped(name))
@@ -58,6 +59,13 @@ def flag_cast(scans: Scans, work: Work) -> None:
         elif parameter_of(name) == "DOXY":
             _test_noise(scans, name, work)
     _judge_pairs(scans, compare_pairs(scans, "", settings.qc), work)
+
+
+def _forget_faults(scans: Scans) -> None:
+    """Free the masks of faults that flags now hold in less memory."""
+    for series in scans.series.values():
+        if series.flags:
+            series.faults = {}
 
 
 def _garbled(scans: Scans, jumps: Mask) -> Mask:
@@ -89,9 +97,9 @@ def _test_spikes(series: Series, name: str, steps: Steps) -> None:
     values = passing_values(series, name)
     rows = np.flatnonzero(~np.isnan(values))
     heights = np.zeros(len(values))
-    heights[rows] = first = spike_heights(values[rows])
-    around = np.pad(first, 1)
-    rest = rows[(first <= steps[0]) | (first < np.maximum(around[:-2], around[2:]))]
+    heights[rows] = spike_heights(values[rows])
+    rest = rows[_not_peaks(heights[rows], steps[0])]
+    del rows
     heights[rest] = spike_heights(values[rest])
     if len(rest) > 2:
         # An end has one neighbour, and may step from it as far as that does from the next.
@@ -99,6 +107,12 @@ def _test_spikes(series: Series, name: str, steps: Steps) -> None:
             own, following = np.abs(np.diff(values[end]))
             heights[end[0]] = own - following
     grade(series, "spike", heights, steps)
+
+
+def _not_peaks(heights: FloatArray, least: float) -> Mask:
+    """Mark the heights that are small, or lower than one beside them."""
+    around = np.pad(heights, 1)
+    return np.asarray((heights <= least) | (heights < np.maximum(around[:-2], around[2:])))
 
 
 def _test_noise(scans: Scans, name: str, work: Work) -> None:
