@@ -3,6 +3,7 @@
 The cast is a yo-yo to 4,000 dbar, with two T and C pairs, two oxygen sensors, eight voltages and
 NMEA positions. The peak is the resident memory of the whole command, Python and its libraries
 included. The size of the scans dataset is `nbytes` of that product as xarray opens it.
+Both times include the start of the command.
 """
 
 import shutil
