@@ -14,7 +14,7 @@ import xarray as xr
 
 from ashore.instruments.seabird.simulate import simulate_casts
 from ashore.model.instrument import Simulation
-from ashore_flows import steps
+from ashore_flows import output_steps
 from benchmarks import buoys, fleet
 from benchmarks.measure import report
 from tests.support.commands import backfill, run
@@ -45,12 +45,12 @@ def added_to(what: str, command: Callable[[], object]) -> np.ndarray:
 
     The start of Python and of Prefect is left out, which makes the share larger.
     """
-    make, spent = steps.make_collections, []
+    make, spent = output_steps.make_collections, []
 
     def timed(*given: object) -> None:
         spent.append(cost_of(lambda: make(*given)))
 
-    with patch.object(steps, "make_collections", timed):
+    with patch.object(output_steps, "make_collections", timed):
         whole = cost_of(command)
     report_both(f"collections / the rest of {what}", spent[0], whole - spent[0], at_most=0.15)
     return spent[0]

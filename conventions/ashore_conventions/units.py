@@ -9,13 +9,55 @@ from numpy.typing import ArrayLike, NDArray
 
 Quantity: TypeAlias = pint.Quantity[Any]
 
+_DEFINITIONS = """
+nano- = 1e-9 = n-
+micro- = 1e-6 = u- = µ-
+milli- = 1e-3 = m-
+centi- = 1e-2 = c-
+deci- = 1e-1 = d-
+hecto- = 1e2 = h-
+kilo- = 1e3 = k-
+mega- = 1e6 = M-
+
+meter = [length] = m
+second = [time] = s = sec
+gram = [mass] = g
+ampere = [current] = A
+mole = [substance] = mol
+kelvin = [temperature]; offset: 0 = K
+radian = [] = rad
+count = []
+bit = []
+
+percent = 0.01 = %
+ppb = 1e-9
+byte = 8 * bit
+degree = 3.141592653589793 / 180 * radian = deg = degrees_north = degrees_east
+steradian = radian ** 2 = sr
+minute = 60 * second = min
+hour = 60 * minute = h
+day = 24 * hour
+week = 7 * day
+hertz = 1 / second = Hz
+liter = decimeter ** 3 = l = L
+degree_Celsius = kelvin; offset: 273.15 = °C = degC
+newton = kilogram * meter / second ** 2 = N
+pascal = newton / meter ** 2 = Pa
+bar = 1e5 * pascal
+inch_Hg = 3386.388640341 * pascal = inHg
+joule = newton * meter = J
+watt = joule / second = W
+coulomb = ampere * second
+volt = joule / coulomb = V
+siemens = ampere / volt = S
+tesla = volt * second / meter ** 2 = T
+"""
+"""Pint's own list takes a third of a second to load in each process. A test holds ours to it."""
+
 
 @cache
 def _registry() -> Any:
-    registry: Any = pint.UnitRegistry()
-    registry.define("@alias degree = degrees_north = degrees_east")
-    registry.define("ppb = 1e-9")
-    return registry
+    return pint.UnitRegistry(_DEFINITIONS.splitlines())
 
 
 @cache

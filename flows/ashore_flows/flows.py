@@ -9,7 +9,7 @@ from prefect.states import Failed
 
 from ashore.archive.selection import Selection
 from ashore.archive.store import Archive
-from ashore_flows import steps
+from ashore_flows import output_steps, steps
 from ashore_flows.alerts import raise_alerts
 from ashore_flows.display import summary_markdown
 from ashore_flows.intake import backfill_intake, nightly_intake
@@ -55,7 +55,7 @@ def _bring_up_to_date(
     """Run the steps. The flow keeps the ledger, and the runner takes batches through `tasks.py`."""
     with prefect_runner(archive, workers, scheduler) as runner:
         steps.make_products(archive.update, runner)
-        steps.refresh_outputs(archive.update, runner)
+        output_steps.refresh_outputs(archive.update, runner)
         summary = archive.close_run()
     raise_alerts(summary)
     create_markdown_artifact(summary_markdown(summary), "ashore-summary", "What this run did")

@@ -27,7 +27,7 @@ def handed_to_flow(outcome: Archive | Exception) -> Iterator[None]:
 
 @contextmanager
 def nightly_intake(
-    inbox: Path, root: Path, registry: Path | None, drain: bool
+    inbox: Path, root: Path, registry: Path | None, drain: bool, may_be_quiet: bool = False
 ) -> Iterator[Archive]:
     if prepared := _taken_over():
         yield prepared
@@ -35,9 +35,10 @@ def nightly_intake(
     if not inbox.is_dir():
         raise AshoreError(f"{inbox}: no such inbox folder.")
     check_source(inbox, root, is_inbox=True)
-    with open_archive(root, registry, "run") as archive:
+    with open_archive(root, registry, "run", may_be_quiet=may_be_quiet) as archive:
         with progress_bar("store") as advance:
             archive.collect(inbox, advance, drain=drain)
+        archive.close_if_quiet()
         yield archive
 
 

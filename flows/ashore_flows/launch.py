@@ -11,10 +11,13 @@ from ashore.archive.store import Archive
 from ashore.archive.summary import Summary, summarise
 from ashore.errors import AshoreError
 from ashore_flows.display import console, say
+from ashore_flows.imports import quick_imports
 from ashore_flows.intake import handed_to_flow
-from ashore_flows.runners import Runner
 from ashore_flows.server import RunServer, ServerDown
-from ashore_flows.steps import refresh_outputs
+
+
+def has_server() -> bool:
+    return bool(os.environ.get("PREFECT_API_URL"))
 
 
 def run_flow(
@@ -24,7 +27,6 @@ def run_flow(
     show: Callable[[Summary], None],
 ) -> Summary:
     """Run a flow and return its summary. If the server dies, `show` it and end the process."""
-    has_server = bool(os.environ.get("PREFECT_API_URL"))
     with RunServer() as server, ExitStack() as exits:
         if name == "backfill":
             # It all but always has work, so the server starts while the files are stored.
@@ -32,13 +34,13 @@ def run_flow(
         try:
             archive = exits.enter_context(intake)
         except AshoreError as error:
-            if has_server:
+            if has_server():
                 # An automation that watches for failed runs must see this one too.
                 with suppress(ServerDown), handed_to_flow(error):
                     _call(name, parameters, server, lambda: True, partial(_end, str(error)))
             raise
         has_work = archive.update.ledger.has_work()
-        if has_work or has_server:
+        if has_work or has_server():
             try:
                 with handed_to_flow(archive):
                     give_up = partial(_give_up, archive, show)
@@ -48,6 +50,9 @@ def run_flow(
                     raise
                 say(f"warning: {error}")
         if not archive.closed:
+            from ashore_flows.output_steps import refresh_outputs
+            from ashore_flows.runners import Runner
+
             refresh_outputs(archive.update, Runner(workers=1))
         return archive.close_run()
 
@@ -59,8 +64,9 @@ def _call(
     is_done: Callable[[], bool],
     give_up: Callable[[str], NoReturn],
 ) -> None:
-    server.start()
-    from ashore_flows import flows
+    with quick_imports():
+        server.start()
+        from ashore_flows import flows
 
     with server.connected(is_done, give_up):
         state = getattr(flows, name)(**parameters, return_state=True)

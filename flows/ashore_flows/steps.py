@@ -1,59 +1,32 @@
-"""The steps of a run, in order. They are the same with and without Prefect."""
+"""The steps that make products, in order. They are the same with and without Prefect."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from ashore.archive.batches import DetectionBatch, JobBatch, PlatformOutput
-from ashore.archive.batching import pack_outputs
-from ashore.archive.outputs.bufr import refresh_bufr
-from ashore.archive.outputs.collections import refresh_collections
-from ashore.archive.outputs.gdac import refresh_gdac
-from ashore.archive.outputs.index import refresh_index
-from ashore.archive.outputs.pages import refresh_pages
+from ashore.archive.batches import DetectionBatch, JobBatch
+from ashore.archive.production import Production
 from ashore.archive.update import Update
-from ashore.errors import AshoreError
-from ashore.export import bufr
 from ashore_flows.display import progress_bar
 from ashore_flows.runners import Crash, Runner
 
 
 def make_products(update: Update, runner: Runner) -> None:
     """Detect the new files, run the jobs that they make due, and remove what is no longer valid."""
-    files = update.detection_batches(runner.workers)
-    _run("detect", [files], sum(map(len, files)), update, runner, update.record_detections)
-    due = update.plan()
-    rounds = iter(partial(update.job_batches, runner.workers), [])
-    _run("process", rounds, len(due), update, runner, update.record_outcomes)
-    update.settle()
-
-
-def refresh_outputs(update: Update, runner: Runner) -> None:
-    """Update the index, the collections, the exports and the report, which notices silences."""
-    ledger = update.ledger
-    with progress_bar("index") as advance:
-        changed = len(ledger.changed_platforms())
-        advance(0, changed)
-        refresh_index(update)
-        advance(changed, changed)
-    make_collections(update, runner)
-    refresh_gdac(update, ledger.changed_platforms(), partial(_make_outputs, "export", runner))
-    if bufr.is_available():
-        refresh_bufr(update, ledger.changed_platforms(), partial(_make_outputs, "bufr", runner))
-    refresh_pages(update, ledger.changed_platforms(), partial(_make_outputs, "report", runner))
-    ledger.clear_changed_platforms()
-
-
-def make_collections(update: Update, runner: Runner) -> None:
-    """Remake the collections of the floats, cruises and buoy months whose products changed."""
-    refresh_collections(update, partial(_make_outputs, "collect", runner))
+    production = Production(update)
+    files = production.detection_batches(runner.workers)
+    _run("detect", [files], sum(map(len, files)), production, runner, production.record_detections)
+    due = production.plan()
+    rounds = iter(partial(production.job_batches, runner.workers), [])
+    _run("process", rounds, len(due), production, runner, production.record_outcomes)
+    production.settle()
 
 
 def _run(
     step: str,
     rounds: Iterable[Sequence[DetectionBatch | JobBatch]],
     total: int,
-    update: Update,
+    production: Production,
     runner: Runner,
     record: Callable[[Any], None],
 ) -> None:
@@ -62,22 +35,7 @@ def _run(
         for batches in rounds:
             for batch, result in runner.map(batches):
                 if isinstance(result, Crash):
-                    update.record_crash(batch, result.error)
+                    production.record_crash(batch, result.error)
                 else:
                     record(result)
                 advance(done := done + len(batch), total)
-
-
-def _make_outputs(step: str, runner: Runner, outputs: Sequence[PlatformOutput]) -> dict[str, Any]:
-    results: dict[str, Any] = {}
-    with progress_bar(step) as advance:
-        advance(0, len(outputs))
-        for batch, result in runner.map(pack_outputs(step, outputs, runner.workers)):
-            if isinstance(result, Crash):
-                raise AshoreError(
-                    f"a worker failed in the {step} step of {batch.outputs[0].platform} "
-                    f"({result.error!r}). Products are safe, and the next run tries again."
-                )
-            results |= result
-            advance(len(results), len(outputs))
-    return results

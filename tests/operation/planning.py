@@ -9,6 +9,7 @@ from ashore.archive.batches import BatchResult, Detections
 from ashore.archive.database import Database
 from ashore.archive.entries import JobEntry, Outcome
 from ashore.archive.ledger import Ledger
+from ashore.archive.production import Production
 from ashore.archive.raw_store import RawStore
 from ashore.archive.update import Update
 from ashore.instruments.seabird.model.facts import BottleFacts, SeabirdFacts
@@ -43,18 +44,18 @@ class Planning:
 
     def night(self, files, stopped=False):
         """`files` are paths with claims. Returns the keys of the jobs that were due."""
-        update = Update(Path(), self.ledger, self.registry, Path, run=1)
+        production = Production(Update(Path(), self.ledger, lambda: self.registry, Path, run=1))
         claims = {hash_of(claim): claim for _, claim in files}
         self.ledger.add_sources([Source(hash_of(claim), 1, (path,)) for path, claim in files], 1)
         found = {sha: Detection("test", [claims[sha]]) for sha, _ in self.ledger.undetected()}
-        update.record_detections(Detections(found, {}))
+        production.record_detections(Detections(found, {}))
         self.claims_read = 0
-        update.plan()
-        parts = [part for batch in update.job_batches(1) for part in batch.sequences]
+        production.plan()
+        parts = [part for batch in production.job_batches(1) for part in batch.sequences]
         outcomes = [self._done(part.stream, step) for part in parts for step in part.steps]
-        update.record_outcomes(BatchResult(outcomes[::2] if stopped else outcomes, {}, []))
+        production.record_outcomes(BatchResult(outcomes[::2] if stopped else outcomes, {}, []))
         if not stopped:
-            update.settle()
+            production.settle()
         return sorted(outcome.key for outcome in outcomes)
 
     def _done(self, stream, step):

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ashore.archive import arrivals
 from ashore.archive.ledger_reader import read_ledger
-from ashore_flows import steps
+from ashore_flows import output_steps
 from tests.instruments.seabird.builders import scans, seasave, xmlcon
 from tests.support.commands import (
     SAMPLE,
@@ -50,7 +50,7 @@ class Centre:
         return backfill(self.archive, deliver(self.folder / sha(repr(files)), files))
 
     def withdraw(self, *arguments):
-        with patch.object(steps, "refresh_pages"):
+        with patch.object(output_steps, "refresh_pages"):
             return cli("withdraw", self.archive, *arguments)
 
     def made_from(self):

@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from ashore.archive import update
+from ashore.archive import production
 from tests.operation.disturbed import Fatal, Flaky
 from tests.operation.samples import CAST, PRODUCT, cast_files
 from tests.support.commands import (
@@ -39,7 +39,7 @@ def test_a_batch_that_kills_its_worker_stops_no_other(tmp_path, on_the_server, m
     )
     archive = tmp_path / "out"
     with monkeypatch.context() as patch:
-        patch.setattr(update, "JobBatch", Fatal)
+        patch.setattr(production, "JobBatch", Fatal)
         state = nightly(inbox, archive, workers=2, return_state=True)
     assert state.is_failed()
     assert len(product_paths(archive)) == 25

@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 from ashore.archive.selection import Selection
 from ashore_conventions.attributes import VOLATILE
-from ashore_flows import steps
+from ashore_flows import output_steps, steps
 from ashore_flows.cli import main
 from ashore_flows.intake import backfill_intake, nightly_intake
 from ashore_flows.runners import Runner
@@ -41,10 +41,10 @@ def convert(paths, output, registry=None):
     )
 
 
-def run(inbox, archive, registry=None, drain=False, report=False):
+def run(inbox, archive, registry=None, drain=False, report=False, may_be_quiet=False):
     """The nightly flow's steps. Returns the summary."""
-    with nightly_intake(inbox, archive, registry, drain) as opened:
-        return _complete(opened, report)
+    with nightly_intake(inbox, archive, registry, drain, may_be_quiet) as opened:
+        return opened.closed or _complete(opened, report)
 
 
 def backfill(archive, *sources, registry=None, report=False, **selection):
@@ -54,10 +54,10 @@ def backfill(archive, *sources, registry=None, report=False, **selection):
 
 def _complete(archive, report):
     """Drawing the report takes longer than all the rest of a small run."""
-    pages = steps.refresh_pages if report else lambda *_: None
-    with Runner(workers=1) as runner, patch.object(steps, "refresh_pages", pages):
+    pages = output_steps.refresh_pages if report else lambda *_: None
+    with Runner(workers=1) as runner, patch.object(output_steps, "refresh_pages", pages):
         steps.make_products(archive.update, runner)
-        steps.refresh_outputs(archive.update, runner)
+        output_steps.refresh_outputs(archive.update, runner)
     return archive.close_run()
 
 

@@ -11,6 +11,7 @@ import click
 
 from ashore.errors import AshoreError
 from ashore_flows.cli import options
+from ashore_flows.imports import quick_imports
 
 if TYPE_CHECKING:
     from ashore.archive.selection import Selection
@@ -34,9 +35,13 @@ def run(as_json: bool, **parameters: Any) -> None:
     files and the report.
     """
     from ashore_flows.intake import nightly_intake
-    from ashore_flows.launch import run_flow
+    from ashore_flows.launch import has_server, run_flow
 
-    intake = nightly_intake(*(parameters[k] for k in ("inbox", "archive", "registry", "drain")))
+    inbox, root, registry, drain = (
+        parameters[k] for k in ("inbox", "archive", "registry", "drain")
+    )
+    # A server is told of every night, so the flow must run.
+    intake = nightly_intake(inbox, root, registry, drain, may_be_quiet=not has_server())
     summary = run_flow("nightly", parameters, intake, partial(_print, as_json=as_json))
     _finish(summary, as_json, parameters["strict"])
 
@@ -110,16 +115,19 @@ def convert(
     Each PATH is a raw file or a folder of them. The products are those that `run` makes, with
     quality control. It exits 1 if a file cannot be used.
     """
-    from ashore.archive.conversion import prepare_conversion
-    from ashore.archive.summary import summarise
-    from ashore.instruments import read_registry
-    from ashore_flows.runners import Runner
-    from ashore_flows.steps import make_collections, make_products
+    with quick_imports():
+        from ashore.archive.conversion import prepare_conversion
+        from ashore.archive.summary import summarise
+        from ashore.instruments import read_registry
+        from ashore_flows.runners import Runner
+        from ashore_flows.steps import make_products
 
     update = prepare_conversion(paths, output, read_registry(registry))
     with Runner(workers) as runner:
         make_products(update, runner)
         if collections:
+            from ashore_flows.output_steps import make_collections
+
             make_collections(update, runner)
     if collections and (listing := output / "collections/index.csv").exists():
         click.echo(f"The collections are listed in {listing}.", err=True)

@@ -20,12 +20,12 @@ def status(archive: Path, as_json: bool) -> None:
     """
     from rich.table import Table
 
-    from ashore.archive import health
     from ashore.archive.ledger_reader import read_ledger
+    from ashore.archive.status import status as read_status
     from ashore_flows.display import console, print_json, print_problems
 
     with read_ledger(archive) as ledger:
-        found = health.status(ledger)
+        found = read_status(ledger)
     if as_json:
         print_json(asdict(found))
         return
@@ -54,12 +54,12 @@ def verify(archive: Path, as_json: bool) -> None:
     and products of which the archive's ledger has no record. It changes nothing, works beside a
     run, and exits 1 if anything is wrong.
     """
-    from ashore.archive import health
+    from ashore.archive import verification
     from ashore.archive.ledger_reader import read_ledger
     from ashore_flows.display import console, print_json, progress_bar
 
     with read_ledger(archive) as ledger, progress_bar("verify") as advance:
-        result = health.verify(archive, ledger, advance)
+        result = verification.verify(archive, ledger, advance)
     if as_json:
         print_json(asdict(result))
     else:

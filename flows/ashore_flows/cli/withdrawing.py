@@ -31,7 +31,7 @@ def withdraw(
     from ashore.archive import withdrawal
     from ashore.archive.ledger_reader import read_ledger
     from ashore.archive.store import open_archive
-    from ashore_flows import display, steps
+    from ashore_flows import display, output_steps, steps
     from ashore_flows.runners import Runner
 
     with read_ledger(archive) as reader:
@@ -44,7 +44,7 @@ def withdraw(
         else:
             withdrawal.withdraw(ledger, opened.store, source, reason or "")
         steps.make_products(opened.update, runner)
-        steps.refresh_outputs(opened.update, runner)
+        output_steps.refresh_outputs(opened.update, runner)
         others = [] if undo else withdrawal.other_suppliers(ledger, source, products)
         summary = opened.close_run()
     display.print_cautions(summary)

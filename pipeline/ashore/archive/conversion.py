@@ -9,6 +9,7 @@ from ashore.archive.batches import DetectionBatch
 from ashore.archive.database import Database
 from ashore.archive.inbox import list_deliveries
 from ashore.archive.ledger import Ledger
+from ashore.archive.production import Production
 from ashore.archive.update import Update
 from ashore.errors import DataError
 from ashore.instruments import INSTRUMENTS
@@ -22,7 +23,7 @@ from ashore.text import path_text
 def prepare_conversion(paths: Sequence[Path], output: Path, registry: Registry) -> Update:
     located: dict[str, Path] = {}
     ledger = Ledger(Database(None))
-    update = Update(output.absolute(), ledger, registry, located.__getitem__, run=0)
+    update = Update(output.absolute(), ledger, lambda: registry, located.__getitem__, run=0)
     paths = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100 (keeps links' names)
     found = (list_deliveries(path, output, update.passed_over) for path in paths)
     named = [delivery.file for deliveries in found for delivery in deliveries]
@@ -47,7 +48,7 @@ def prepare_conversion(paths: Sequence[Path], output: Path, registry: Registry) 
     # Only what a named file is can tell which files beside it are needed.
     early = {path: sha256 for path in paths if (sha256 := hashes.get(path)) and _has_company(path)}
     detections = DetectionBatch({sha256: path for path, sha256 in early.items()}).run()
-    update.record_detections(detections)
+    Production(update).record_detections(detections)
     beside = {o for path in early for o in companions_of(path, detections.found[early[path]])}
     for file in sorted(beside.difference(named)):
         add(file, is_delivered=False)

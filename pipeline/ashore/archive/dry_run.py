@@ -15,10 +15,10 @@ from ashore.archive.database import Database
 from ashore.archive.inbox import check_source
 from ashore.archive.ledger import Ledger
 from ashore.archive.ledger_reader import LEDGER_NAME, require_archive
+from ashore.archive.production import Production
 from ashore.archive.raw_store import RawStore
-from ashore.archive.registry_memory import choose_registry
 from ashore.archive.selection import Selection
-from ashore.archive.store import Archive, adopt_records, adopt_registry
+from ashore.archive.store import Archive, ChosenRegistry, adopt_records, adopt_registry
 from ashore.archive.summary import Finding, summarise
 from ashore.archive.update import Update
 from ashore.detection import opening_of_other_file
@@ -76,21 +76,22 @@ def dry_run_backfill(
     store = _DetectingStore(root / "raw")
     with closing(Database.copy_of(root / LEDGER_NAME)) as database:
         ledger = Ledger(database)
-        registry, _ = choose_registry(root, registry_folder)
-        adopt_registry(ledger, registry)
+        registry = ChosenRegistry(root, registry_folder)
+        adopt_registry(ledger, registry.read())
         update = Update(
-            root, ledger, registry, store.locate, ledger.begin_run("backfill"), selection
+            root, ledger, registry.read, store.locate, ledger.begin_run("backfill"), selection
         )
         ledger.add_sources(store.sources(), update.run)
         adopt_records(ledger, store)
-        archive = Archive(store, update, recovering=False)
+        archive = Archive(store, update, registry)
         for source in sources:
             archive.collect(source, advance)
         archive.prepare_backfill()
-        update.record_detections(Detections(store.detections, {}))
-        for batch in update.detection_batches(workers=1):
-            update.record_detections(batch.run())
-        due = (step.job for step in update.plan() if selection.may_include(step.job))
+        production = Production(update)
+        production.record_detections(Detections(store.detections, {}))
+        for batch in production.detection_batches(workers=1):
+            production.record_detections(batch.run())
+        due = (step.job for step in production.plan() if selection.may_include(step.job))
         jobs = [{"platform": job.platform, "job": job.key} for job in due]
         summary = summarise(update)
         return DryRun(summary.new_files, jobs, ledger.withdrawn_products(), summary.problems)

@@ -14,7 +14,6 @@ from ashore.archive.ledger_reader import LEDGER_NAME
 from ashore.archive.raw_store import is_raw_store
 from ashore.errors import ArchiveError
 from ashore.model import Kind
-from ashore.registry.loading import is_registry_file
 from ashore.text import path_text
 
 _OWN_FOLDERS = ("raw", "casts", "floats", "buoys", "collections", "argo", "bufr", "report", "cache")
@@ -134,4 +133,6 @@ class RegistryGuard:
         return next(filter(None, map(self._entry_in, folders)), None)
 
     def _find_entry(self, folder: Path) -> Path | None:
+        from ashore.registry.loading import is_registry_file
+
         return next(filter(is_registry_file, sorted(folder.iterdir())), None)

@@ -47,6 +47,7 @@ class Intake:
     store: RawStore
     drain: bool = False
     registry: Path | None = None
+    before_storing: Callable[[], None] = lambda: None
 
     def collect(self, top: Path, advance: Callable[[int, int], None]) -> None:
         """Store what is new under `top`. `advance` is told how many files are done, of how many."""
@@ -55,6 +56,8 @@ class Intake:
         fresh = [delivery for delivery in found if not self._recall(delivery)]
         youngest = max((delivery.status.st_mtime for delivery in fresh), default=0)
         time.sleep(min(max(youngest + SETTLING_S - time.time(), 0), SETTLING_S))
+        if fresh:
+            self.before_storing()
         guard = RegistryGuard(top, self.registry) if self.drain else None
         arrivals = ArrivalLog(update.ledger, self.store)
         remaining = iter(fresh)

@@ -1,4 +1,4 @@
-"""A note of the last run, kept beside the ledger, by which a ledger from a backup is known."""
+"""A note beside the ledger of the last run that had work, which a ledger from a backup lacks."""
 
 from pathlib import Path
 

@@ -7,15 +7,18 @@ and a changed product marks its platform. A run that is killed thus leaves the r
 import json
 from collections.abc import Collection, Iterable, Sequence
 from datetime import UTC, datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ashore.archive.entries import JobEntry, Outcome, ProductEntry, Stream
 from ashore.archive.ledger_reader import AMONG, PRODUCT_COLUMNS, LedgerReader
-from ashore.instruments import INSTRUMENTS
-from ashore.model import Claim, Claimed, Detection, Kind, Plan, Problem, Source
+from ashore.model import Claim, Claimed, Detection, Kind, Problem, Source
 from ashore.model.sources import Arrival
 from ashore.model.stored import from_json, to_plain
 from ashore.text import utc_text
+
+if TYPE_CHECKING:
+    from ashore.model import Plan
+    from ashore.model.instrument import AnyInstrument
 
 _UNSETTLE = "INSERT OR IGNORE INTO unsettled_streams SELECT DISTINCT instrument, stream FROM"
 _MARK_CHANGED = "INSERT OR IGNORE INTO changed_platforms"
@@ -60,7 +63,7 @@ class Ledger(LedgerReader):
     def _reconsider_stream(self, sha256: str) -> None:
         """Have a file detected again if its new path may name its stream."""
         names = self.database.column("SELECT instrument FROM claims WHERE sha256 = ?", sha256)
-        if any(name in INSTRUMENTS and INSTRUMENTS[name].stream_in_paths for name in names):
+        if any(name in _instruments() and _instruments()[name].stream_in_paths for name in names):
             self.detect_again(sha256)
 
     def mark_fresh(self, sha256: str) -> None:
@@ -118,7 +121,7 @@ class Ledger(LedgerReader):
         for claim in claims:
             sql = "SELECT path FROM paths WHERE sha256 = ?"
             paths = [] if claim.stream else database.column(sql, sha256)
-            stream = INSTRUMENTS[claim.instrument].stream_of(claim, paths)
+            stream = _instruments()[claim.instrument].stream_of(claim, paths)
             rows.append((sha256, claim.instrument, stream, _facts_json(claim)))
         database.each("INSERT INTO claims VALUES (?, ?, ?, ?)", rows)
         self.mark_fresh(sha256)
@@ -152,7 +155,7 @@ class Ledger(LedgerReader):
             *values,
         )
         sources = self.sources(sha256 for sha256, *_ in rows)
-        instrument, withdrawn = INSTRUMENTS[stream.instrument], self.withdrawn()
+        instrument, withdrawn = _instruments()[stream.instrument], self.withdrawn()
         arrivals = self._arrivals(sources) if instrument.takes_corrections else {}
         return [
             Claimed(
@@ -188,7 +191,7 @@ class Ledger(LedgerReader):
         sql = f"SELECT sha256 FROM sources WHERE +superseded AND sha256 {AMONG}"
         return frozenset(self.database.column(sql, json.dumps(list(hashes))))
 
-    def jobs(self, stream: Stream, plan: Plan) -> dict[str, JobEntry]:
+    def jobs(self, stream: Stream, plan: "Plan") -> dict[str, JobEntry]:
         """Return the recorded jobs whose place a plan takes."""
         columns = f"SELECT key, {', '.join(JobEntry._fields)} FROM"
         if plan.only is None:
@@ -317,8 +320,15 @@ def job_owner(stream: Stream, key: str) -> str:
     return f"job {stream.instrument} {stream.name} {key}"
 
 
+def _instruments() -> "dict[str, AnyInstrument]":
+    """Import the table late, since a quiet night keeps the ledger without it."""
+    from ashore.instruments import INSTRUMENTS
+
+    return INSTRUMENTS
+
+
 def _facts_json(claim: Claim) -> str:
-    return json.dumps(to_plain(claim.facts, INSTRUMENTS[claim.instrument].facts))
+    return json.dumps(to_plain(claim.facts, _instruments()[claim.instrument].facts))
 
 
 def _now() -> str:

@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import netCDF4
-
 from ashore.archive import files
 from ashore.archive.ledger_reader import LedgerReader
 
@@ -37,6 +35,8 @@ def unlisted_products(root: Path, ledger: LedgerReader) -> Iterator[tuple[str, s
 
 
 def _sources_of(file: Path) -> set[str] | None:
+    import netCDF4
+
     try:
         with netCDF4.Dataset(file) as dataset:
             return {line[:64] for line in str(getattr(dataset, "source_files", "")).splitlines()}

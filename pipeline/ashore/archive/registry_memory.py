@@ -48,6 +48,10 @@ def remember_registry(root: Path, registry: Registry, folder: Path | None) -> No
     files.write_if_changed(root / NAME, f"{json.dumps(memory, indent=1)}\n".encode())
 
 
+def remembered_folder(root: Path) -> Path | None:
+    return _recall(root)[0]
+
+
 def _recall(root: Path) -> tuple[Path | None, bool | None]:
     """Return the folder, and whether it had entries if that is known."""
     with suppress(FileNotFoundError, NotADirectoryError, ValueError, LookupError, TypeError):

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import TYPE_CHECKING
 
-from ashore.model import Job, Product
+if TYPE_CHECKING:
+    from ashore.model import Job, Product
 
 
 @dataclass(frozen=True)
@@ -19,10 +21,10 @@ class Selection:
     def has_platform(self, platform: str) -> bool:
         return not self.platforms or platform.casefold() in map(str.casefold, self.platforms)
 
-    def may_include(self, job: Job) -> bool:
+    def may_include(self, job: "Job") -> bool:
         return self.has_platform(job.platform) and (not job.dates or self._overlaps(*job.dates))
 
-    def includes(self, job: Job, products: list[Product]) -> bool:
+    def includes(self, job: "Job", products: "list[Product]") -> bool:
         """Say whether a job is chosen, going by its products where planning knew no dates."""
         if job.dates or not (self.since or self.until):
             return self.may_include(job)

@@ -95,8 +95,11 @@ class Summary:
         }
 
 
-def summarise(update: Update) -> Summary:
-    """List the problems met in this run, and those that still keep a delivered file out."""
+def summarise(update: Update, warnings: Sequence[str] | None = None) -> Summary:
+    """List the problems met in this run, and those that still keep a delivered file out.
+
+    `warnings` stand in for those of a registry that was not read.
+    """
     ledger = update.ledger
     delivered = json.dumps(sorted(set(update.delivered.values())))
     new = ledger.database.column("SELECT sha256 FROM paths WHERE run = ?", update.run)
@@ -126,7 +129,7 @@ def summarise(update: Update) -> Summary:
         removed=update.removed,
         problems=sorted(findings, key=lambda f: (list(Kind).index(f.kind), str(f))),
         silent=update.silent,
-        warnings=update.registry.warnings,
+        warnings=update.registry.warnings if warnings is None else tuple(warnings),
         tracebacks=[
             f"{finding}\n{problem.traceback}"
             for finding, problem in zip(name_files(ledger, traced), traced, strict=True)

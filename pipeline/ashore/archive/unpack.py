@@ -17,8 +17,8 @@ from pathlib import PurePosixPath
 from typing import IO, Any, Self
 
 from ashore import limits
-from ashore.detection import OFFICE_DOCUMENT
 from ashore.errors import DataError
+from ashore.signatures import OFFICE_DOCUMENT
 from ashore.text import path_text
 
 _COMPRESSORS: dict[bytes, Callable[[Any], Any]] = {

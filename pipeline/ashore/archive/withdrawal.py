@@ -18,7 +18,6 @@ from ashore.archive.ledger import Ledger
 from ashore.archive.ledger_reader import AMONG, LedgerReader
 from ashore.archive.raw_store import RawStore
 from ashore.errors import ArchiveError
-from ashore.instruments import INSTRUMENTS
 from ashore.model import Source
 from ashore.text import path_text, printable, utc_text
 
@@ -128,6 +127,8 @@ def other_suppliers(ledger: Ledger, source: Source, products: list[str]) -> list
     Where the instrument cannot tell which files hold the same, these are all that the products are
     now made from.
     """
+    from ashore.instruments import INSTRUMENTS
+
     database, hashes = ledger.database, set(other_copies(ledger, source.sha256))
     sql = "SELECT DISTINCT instrument, stream FROM claims WHERE sha256 = ?"
     for stream in (Stream(*row) for row in database.rows(sql, source.sha256)):

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from numpy.typing import NDArray
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 _PLACES_NAMED = 5
 
@@ -54,7 +55,7 @@ class Problem:
     """Of a fault, for the run's log. The ledger does not keep it."""
 
 
-def tally(places: Sequence[int] | NDArray[Any], noun: str) -> str:
+def tally(places: "Sequence[int] | NDArray[Any]", noun: str) -> str:
     """Name some places, as in 'line 7', or 'lines 7, 9, 12, 13, 20 and 3 more'."""
     named = ", ".join(str(place) for place in places[:_PLACES_NAMED])
     more = len(places) - _PLACES_NAMED

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from pydantic import Field, field_validator, model_validator
@@ -163,6 +164,8 @@ class Registry:
     entries: tuple[Entry, ...] = ()
     warnings: tuple[str, ...] = ()
     """What is doubtful but usable. Each names its file."""
+    named_files: tuple[Path, ...] = field(default=(), compare=False)
+    """Those that entries refer to, which may lie outside the folder."""
 
     def of(self, kind: type[EntryT]) -> list[EntryT]:
         return [entry for entry in self.entries if isinstance(entry, kind)]

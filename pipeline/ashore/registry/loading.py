@@ -33,8 +33,8 @@ def load_registry(
     """Read every TOML file, and report the faults of all of them at once.
 
     Validators find the folder in `context["folder"]`, and may cache shared files in that context.
-    An entry that refers to another file holds that file's content,
-    so that a change to it remakes the platform's products.
+    An entry that refers to another file holds that file's content, so that a change to it remakes
+    the platform's products, and notes its path in `context["named_files"]`.
     """
     if folder is None:
         return Registry()
@@ -49,7 +49,7 @@ def load_registry(
         for path in paths
         if _HIDDEN_SUFFIX.search(path.name)
     ]
-    context: dict[str, Any] = {"folder": folder, "warnings": warnings}
+    context: dict[str, Any] = {"folder": folder, "warnings": warnings, "named_files": []}
     for path in filter(_is_toml, paths):
         try:
             keys = _read_toml(path, warnings)
@@ -76,7 +76,7 @@ def load_registry(
     except ValueError as error:
         # With no float to use it, a list that cannot be read does no harm.
         warnings.append(f"{error}.")
-    return Registry(centre, tuple(by_id), tuple(warnings))
+    return Registry(centre, tuple(by_id), tuple(warnings), tuple(context["named_files"]))
 
 
 def is_registry_file(path: Path) -> bool:

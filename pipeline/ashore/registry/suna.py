@@ -34,6 +34,7 @@ def load_calibration(name: object, info: ValidationInfo) -> object:
     path = Path((info.context or {}).get("folder", ".")) / name.replace("\\", "/")
     if not path.is_file():
         raise ValueError(f"there is no file {path}")
+    (info.context or {}).get("named_files", []).append(path)
     try:
         return parse_calibration(path.name, path.read_bytes())
     except OSError as error:

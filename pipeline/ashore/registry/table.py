@@ -13,7 +13,11 @@ class Table(BaseModel):
     """A TOML table. Unknown keys are errors, since a misspelt one would be silently ignored."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
     )
 
 

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from statistics import median
 
@@ -22,6 +22,7 @@ _GAPS_FOR_RHYTHM = range(3, 11)
 _RHYTHMS_BEFORE_SILENT = 1.5
 DELIVERY_DELAY = timedelta(days=1)
 """Data may reach the inbox only once a night."""
+_NEVER = datetime.max.replace(tzinfo=UTC)
 
 _SUDDEN_FALL, _SLOW_FALL = 0.05, 0.15
 _LOW_READINGS, _USUAL_READINGS = 3, 20
@@ -72,10 +73,21 @@ def has_ended(name: str, instrument: str, registry: Registry, now: datetime) -> 
 
 
 def is_silent(platform: Platform, now: datetime) -> bool:
+    return now > _silent_after(platform)
+
+
+def _silent_after(platform: Platform) -> datetime:
     if platform.ended or platform.family not in _ASSUMED_RHYTHM or platform.last_heard is None:
-        return False
+        return _NEVER
     usual = platform.rhythm or _ASSUMED_RHYTHM[platform.family]
-    return now - platform.last_heard > _RHYTHMS_BEFORE_SILENT * usual + DELIVERY_DELAY
+    return platform.last_heard + _RHYTHMS_BEFORE_SILENT * usual + DELIVERY_DELAY
+
+
+def next_change(platforms: Iterable[Platform], registry: Registry, now: datetime) -> datetime:
+    """Return when a platform next falls silent, or an entry's period begins or ends."""
+    limits = (time for entry in registry.entries for time in (entry.start, entry.end) if time)
+    times = (*limits, *map(_silent_after, platforms))
+    return min((time for time in times if time >= now), default=_NEVER)
 
 
 def falling_voltage(volts: Array) -> str | None:

@@ -47,9 +47,9 @@ def refresh_pages(update: Update, platforms: Sequence[str], make: MakeOutputs = 
         return
     now = datetime.now(UTC)
     registry = update.registry
-    for platform in write_pages(update.root, update.ledger, set(platforms), registry, now, make):
-        if platform.silent:
-            update.silent[platform.name] = attention.silence(platform)
+    listed = write_pages(update.root, update.ledger, set(platforms), registry, now, make)
+    update.silent |= {one.name: attention.silence(one) for one in listed if one.silent}
+    update.next_change = attention.next_change(listed, registry, now)
 
 
 def write_report(root: Path, registry: Path | None = None) -> Path:

@@ -10,7 +10,6 @@ from email.message import Message
 from html.parser import HTMLParser
 from io import BytesIO
 
-from asn1crypto.cms import ContentInfo
 from olefile import MAGIC, OleFileIO
 
 from ashore import text
@@ -51,6 +50,8 @@ class Mail:
     def attach(self, name: str, content: bytes) -> None:
         """Add an attachment, and open it if it is a mail or has a signature around one."""
         if _SIGNED_DATA.match(content):
+            from asn1crypto.cms import ContentInfo  # Slow to import, and seldom needed.
+
             if signed := ContentInfo.load(content)["content"]["encap_content_info"]["content"]:
                 _add_mime(self.enclose(), email.message_from_bytes(signed.native))
         elif is_outlook(content):

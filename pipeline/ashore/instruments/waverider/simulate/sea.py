@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-import scipy.fft
+import scipy  # It loads scipy.fft on first use.
 
 from ashore.model import FloatArray
 

@@ -1,4 +1,4 @@
-"""`ashore status` and `ashore verify`. Neither needs the lock, so both work beside a run."""
+"""`ashore verify`. It needs no lock, so it works beside a run."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,30 +12,11 @@ from ashore.archive.leftovers import unlisted_products
 from ashore.archive.outputs.collections import recorded_collections, unlisted_collections
 from ashore.archive.outputs.gdac import BUFR_OWNER, TREE, is_superseded, real_time_files
 from ashore.archive.raw_store import RawStore
-from ashore.archive.summary import Finding, name_files
-from ashore.archive.withdrawal import WithdrawnFile, withdrawn_files
+from ashore.archive.summary import Finding
 from ashore.model import Kind, Source
 
 _CHANGED_FOLDERS = "SELECT folder FROM changed_folders"
 _OLD_LEDGER = "Is the ledger from a backup? `ashore backfill` brings it up to date."
-
-
-@dataclass(frozen=True)
-class PlatformStatus:
-    platform: str
-    instrument: str
-    products: int
-    last_heard: str | None
-    incomplete: int
-
-
-@dataclass(frozen=True)
-class ArchiveStatus:
-    last_run: dict[str, str | None] | None
-    raw_files: int
-    platforms: list[PlatformStatus]
-    problems: list[Finding]
-    withdrawn: list[WithdrawnFile]
 
 
 @dataclass(frozen=True)
@@ -46,24 +27,6 @@ class Verification:
     argo_files: int = 0
     collections: int = 0
     bufr_messages: int = 0
-
-
-def status(ledger: LedgerReader) -> ArchiveStatus:
-    database = ledger.database
-    platforms = database.rows(
-        "SELECT platform, instrument, count(*), max(end), (SELECT count(DISTINCT owner) FROM "
-        "problems WHERE problems.platform = products.platform AND kind = ?) "
-        "FROM products WHERE job NOT NULL GROUP BY 1, 2 ORDER BY 2, 1",
-        Kind.INCOMPLETE,
-    )
-    runs = database.rows("SELECT command, started, finished FROM runs ORDER BY id DESC LIMIT 1")
-    return ArchiveStatus(
-        dict(zip(("command", "started", "finished"), runs[0], strict=True)) if runs else None,
-        database.column("SELECT count(*) FROM sources")[0],
-        [PlatformStatus(*row) for row in platforms],
-        name_files(ledger, ledger.problems()),
-        withdrawn_files(ledger),
-    )
 
 
 def verify(root: Path, ledger: LedgerReader, advance: Callable[[int, int], None]) -> Verification:
