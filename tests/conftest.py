@@ -1,5 +1,7 @@
 import os
 import tempfile
+import textwrap
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -20,7 +22,11 @@ _REAL = Path(os.environ.get("ASHORE_REAL_DATA", Path(__file__).parents[2] / "sha
 def real():
     """The folder of real data, which is read in place and is not part of the project."""
     if not _REAL.is_dir():
-        pytest.skip("no real data: set ASHORE_REAL_DATA")
+        pytest.skip(
+            "They compare ashore with other people's decodes of real data, which is not\n"
+            "distributed with it. docs/real-data.md says where each part comes from.\n"
+            "Set ASHORE_REAL_DATA to the folder that holds it."
+        )
     return _REAL.resolve()
 
 
@@ -54,3 +60,13 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "prefect_url" in item.fixturenames and not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group("prefect"))
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Say what was skipped, once for each reason. A reason says how to get what is missing."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in skipped)
+    if reasons:
+        terminalreporter.section("what was skipped")
+    for reason, count in reasons.most_common():
+        terminalreporter.line(f"{count} of the tests:\n{textwrap.indent(reason, '    ')}")

@@ -13,7 +13,7 @@ PAGES = (None, "simulated-apex", "simulated-buoy", "SIMULATED")
 def tab(tmp_path_factory):
     program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
     if not program:
-        pytest.skip("no chromium on PATH")
+        pytest.skip("They need a browser. Install chromium, so that it is on PATH.")
     with chromium_tab(program, tmp_path_factory.mktemp("chromium")) as opened:
         yield opened
 
