@@ -7,7 +7,7 @@ unexport PYTHONDONTWRITEBYTECODE
 export DO_NOT_TRACK := 1
 export PREFECT_SERVER_ANALYTICS_ENABLED := false
 
-.PHONY: demo test lowest soak lint docs variables benchmarks
+.PHONY: demo test lowest soak lint docs variables pictures benchmarks
 
 demo: .venv/.runtime
 	$(BIN)/ashore run data/inbox data/archive --registry data/registry
@@ -41,6 +41,9 @@ docs: .venv/.development
 
 variables: .venv/.runtime
 	$(BIN)/python -m docs.variable_tables
+
+pictures: demo
+	$(BIN)/python -m docs.draw_pictures
 
 benchmarks: .venv/.benchmarks
 	$(BIN)/python -m benchmarks

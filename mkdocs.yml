@@ -8,6 +8,7 @@ exclude_docs: |
   __pycache__/
 
 validation:
+  omitted_files: warn
   absolute_links: warn
   unrecognized_links: warn
   anchors: warn
@@ -23,7 +24,7 @@ plugins:
   - mkdocstrings:
       handlers:
         python:
-          paths: [pipeline]
+          paths: [pipeline, flows]
           options:
             docstring_style: numpy
             docstring_section_style: list
@@ -43,6 +44,11 @@ markdown_extensions:
 
 nav:
   - Home: index.md
+  - Getting started:
+      - For a scientist: tutorials/scientist.md
+      - For an operator: tutorials/operator.md
+      - For an archivist: tutorials/archivist.md
+      - Gallery: gallery.md
   - Running it:
       - At a centre: operating.md
       - The registry: registry.md
@@ -54,17 +60,23 @@ nav:
       - Argo files and BUFR: argo.md
       - Python: api.md
   - Formats:
+      - What ashore reads: formats/index.md
       - Sea-Bird: formats/seabird.md
       - SOLO: formats/solo.md
       - APEX: formats/apex.md
       - Arvor: formats/arvor.md
       - Waverider: formats/waverider.md
       - Iridium: formats/iridium.md
-  - Quality control:
-      - Floats: qc/floats.md
-      - Casts: qc/casts.md
-      - Waves: qc/waves.md
+  - Calibration and QC:
+      - Calibration: calibration.md
+      - QC of floats: qc/floats.md
+      - QC of casts: qc/casts.md
+      - QC of waves: qc/waves.md
   - Maintaining it:
       - Architecture: architecture.md
       - Adding an instrument: adding-an-instrument.md
+      - Real data for the tests: real-data.md
       - Performance: performance.md
+  - Terms and sources:
+      - Glossary: glossary.md
+      - Bibliography: bibliography.md

@@ -1,4 +1,4 @@
-"""Writes variables.md from the vocabulary: `make docs`."""
+"""Writes variables.md from the vocabulary: `make variables`."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -16,7 +16,7 @@ This page lists the variables of the [products](products.md), for looking up a n
 unit of 1 marks a count or a number without dimension. The last three tables name the bits of
 `<name>_QC_TESTS`, the [causes of a flag](products.md#flags); bit n has the value 2^n.
 
-`make docs` writes this page from the same declarations that the products are made from."""
+`make variables` writes this page from the same declarations that the products are made from."""
 _PHASES = [f"_{phase}" for phase in PHASES if phase]
 _SENSOR_NUMBERS = [f"_{number}" for number in range(2, casts.VOLTAGE_CHANNELS + 1)]
 

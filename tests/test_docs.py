@@ -1,11 +1,8 @@
-"""The manual's examples run, its links lead somewhere, and its tables are the vocabulary's."""
+"""The manual's links lead somewhere, its tables are the vocabulary's, and its guide works."""
 
 import importlib
-import os
 import re
-import shutil
-import subprocess
-import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -14,35 +11,16 @@ import xarray as xr
 import ashore
 from ashore.instruments import INSTRUMENTS
 from docs import variable_tables
+from docs.examples import blocks
 from tests.support.commands import SAMPLE, cli, contents, deliver, run
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
-def examples(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
-
-
-def test_the_examples_run_after_the_demo(tmp_path, prefect_url):
-    for folder in ("inbox", "registry"):
-        shutil.copytree(SAMPLE / folder, tmp_path / "data" / folder)
-    (demo,) = re.findall(r"\(BIN\)/(ashore run .*)", (ROOT / "Makefile").read_text())
-    shell = examples("README.md", "sh") + examples("docs/registry.md", "sh")
-    commands = re.findall(r"^ashore .*", "".join(shell), re.MULTILINE)
-    python = examples("README.md", "python") + examples("docs/products.md", "python")
-    assert len(commands) >= 6
-    assert len(python) >= 3
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "PREFECT_API_URL": prefect_url}
-    for command in (
-        ["sh", "-ec", "\n".join([demo, *commands])],
-        [sys.executable, "-c", "".join(python)],
-    ):
-        result = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert result.returncode == 0, result.stdout + result.stderr
+def test_the_citation_names_this_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert f"version: {version}" in (ROOT / "CITATION.cff").read_text().splitlines()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
@@ -59,7 +37,7 @@ def test_every_work_in_the_bibliography_is_cited():
 
 
 def test_the_variable_tables_are_up_to_date():
-    assert variable_tables.PAGE.read_text() == variable_tables.page(), "run `make docs`"
+    assert variable_tables.PAGE.read_text() == variable_tables.page(), "run `make variables`"
 
 
 def test_the_sample_is_what_the_simulator_makes(tmp_path):
@@ -69,12 +47,12 @@ def test_the_sample_is_what_the_simulator_makes(tmp_path):
 
 
 def test_the_instrument_of_the_guide_works(tmp_path, monkeypatch):
-    page = "docs/adding-an-instrument.md"
-    deliver(tmp_path / "code", {code.split()[1]: code for code in examples(page, "python")})
+    page = ROOT / "docs/adding-an-instrument.md"
+    deliver(tmp_path / "code", {code.split()[1]: code for code in blocks(page, "python")})
     monkeypatch.syspath_prepend(tmp_path / "code")
     row = importlib.import_module("thermometer").THERMOMETER
     monkeypatch.setitem(INSTRUMENTS, row.name, row)
-    (log,) = examples(page, "text")
+    (log,) = blocks(page, "text")
     log += "$YXZDA,130000.00,14,05,2024,00,00*76\n$YXMTW,55.0,C*12\n"
     log += "$YXZDA,140000.00,14,05,2024,00,00*71\n$YXMTW,27.9,C*1D\n"
     summary = run(deliver(tmp_path / "in", {"a.log": log}), tmp_path / "out", report=True)

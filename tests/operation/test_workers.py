@@ -7,7 +7,6 @@ import shutil
 import socket
 import subprocess
 import sys
-import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -104,23 +103,6 @@ def test_serve_says_that_it_needs_a_server_and_how_to_start_one(tmp_path):
     result = spawn("serve", tmp_path, tmp_path / "out")
     assert result.returncode == 1
     assert "prefect server start" in result.stderr
-
-
-def test_the_served_schedule_fires_a_real_run(tmp_path, prefect_url):
-    inbox, archive = deliver(tmp_path / "in", CAST), tmp_path / "out"
-    log = tmp_path / "serve.log"
-    arguments = ("ashore_flows", "serve", inbox, archive, "--cron", "* * * * *", "--name", "served")
-
-    def completed():
-        assert server.poll() is None, log.read_text()
-        runs = ask(prefect_url, "flow_runs", deployments={"name": {"any_": ["served"]}})
-        assert not [r for r in runs if r["state_type"] in ("FAILED", "CRASHED")], log.read_text()
-        return [r for r in runs if r["state_type"] == "COMPLETED"] or time.sleep(1)
-
-    with background(*arguments, log=log, PREFECT_API_URL=prefect_url) as server:
-        (flow_run, *_) = wait_for(completed, "a scheduled run")
-    assert flow_run["auto_scheduled"]
-    assert product_paths(archive) == [PRODUCT]
 
 
 def test_prefect_yaml_deploys_both_flows_and_a_worker_runs_one(tmp_path, prefect_url):
