@@ -86,7 +86,10 @@ def safe_name(text: str) -> str:
 
 def path_text(path: PurePath | str) -> str:
     """Return a delivery path as one line of Unicode, whatever bytes the file system gave."""
-    return re.sub(r"\s", " ", printable(decode(os.fsencode(PurePath(path).as_posix()))))
+    name = PurePath(path).as_posix()
+    if name.isascii() and name.isprintable():
+        return name
+    return re.sub(r"\s", " ", printable(decode(os.fsencode(name))))
 
 
 def utc_text(time: datetime) -> str:

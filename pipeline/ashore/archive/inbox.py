@@ -5,7 +5,7 @@ import re
 import stat
 from collections.abc import Iterator, MutableMapping
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,10 +26,12 @@ _TEMPORARY_NAME = re.compile(
     | \.(in\..+|pureftpd-upload\..+|nfs[0-9a-f]{8,}|goutputstream-\w+)
     """
 )
+_UNFINISHED = "is named like an unfinished upload, and is left. If it is whole, rename it."
 
 
 class Delivery(NamedTuple):
     file: Path
+    """Absolute."""
     path: str
     """Relative to the inbox."""
     status: os.stat_result
@@ -66,13 +68,12 @@ def _is_archive(folder: Path) -> bool:
     return False
 
 
-def _is_unfinished(file: Path) -> bool:
+def _is_unfinished(folder: Path, name: str) -> bool:
     """Say whether a file is still being delivered, by its name or its folder in a Maildir."""
-    folder = file.parent
     if folder.name in ("tmp", "new", "cur") and _is_maildir(folder.parent):
         return folder.name == "tmp"
     # A Maildir's own folders begin with a dot, as rsync's files do.
-    return bool(_TEMPORARY_NAME.fullmatch(file.name)) and not _is_maildir(file)
+    return bool(_TEMPORARY_NAME.fullmatch(name)) and not _is_maildir(folder / name)
 
 
 def _is_maildir(folder: Path) -> bool:
@@ -86,42 +87,45 @@ def list_deliveries(
     registry: Path | None = None,
 ) -> Iterator[Delivery]:
     """Yield the regular files under `top`, or `top` itself, and note why others are passed over."""
-    base = top if top.is_dir() else top.parent
     own = [root / name for name in _OWN_FOLDERS] if _is_archive(root) else []
     unread = {folder.resolve() for folder in (root, *own, registry) if folder}
+    top = top.absolute()
 
-    def visit(file: Path) -> Iterator[Delivery]:
-        path = path_text(file.relative_to(base))
-        if file != top and _is_unfinished(file):
-            reason = "is named like an unfinished upload, and is left. If it is whole, rename it."
-            passed_over[path] = (Kind.NOTICE, reason)
-            return
+    # The relative path is built as text: `relative_to` takes longer than the disk.
+    def visit(file: Path, relative: str) -> Iterator[Delivery]:
         try:
             status = files.retrying(file.stat)
             if stat.S_ISREG(status.st_mode):
-                yield Delivery(file, path, status)
+                yield Delivery(file, path_text(relative), status)
             elif not stat.S_ISDIR(status.st_mode):
-                passed_over[path] = (Kind.REFUSED, "is not a regular file.")
+                pass_over(relative, Kind.REFUSED, "is not a regular file.")
             elif file != top and file.is_symlink():
-                passed_over[path] = (Kind.REFUSED, "is a link to a folder; not followed.")
+                pass_over(relative, Kind.REFUSED, "is a link to a folder; not followed.")
             elif file != top and file.resolve() in unread:
                 return
             elif file != top and (_is_archive(file) or is_raw_store(file)):
-                passed_over[path] = (Kind.NOTICE, "is another ashore archive, so it is left alone.")
+                pass_over(relative, Kind.NOTICE, "is another ashore archive, so it is left alone.")
             else:
-                for child in sorted(files.retrying(lambda: list(file.iterdir()))):
-                    yield from visit(child)
+                for name in sorted(files.retrying(partial(os.listdir, file))):
+                    within = f"{relative}/{name}" if relative else name
+                    if _is_unfinished(file, name):
+                        pass_over(within, Kind.NOTICE, _UNFINISHED)
+                    else:
+                        yield from visit(file / name, within)
         except OSError as error:
-            passed_over[path] = (Kind.REFUSED, f"cannot be read: {error.strerror}.")
+            pass_over(relative, Kind.REFUSED, f"cannot be read: {error.strerror}.")
 
-    return visit(top)
+    def pass_over(relative: str, kind: Kind, reason: str) -> None:
+        passed_over[path_text(relative)] = (kind, reason)
+
+    return visit(top, "" if top.is_dir() else top.name)
 
 
 class RegistryGuard:
     """Knows the folders of an inbox that hold a registry, whichever archive it belongs to."""
 
     def __init__(self, top: Path, registry: Path | None) -> None:
-        self._top = top
+        self._top = top.absolute()
         self._linked = {path.resolve() for path in registry.iterdir()} if registry else set()
         self._entry_in = cache(self._find_entry)
 

@@ -184,7 +184,7 @@ class Intake:
 
 
 def _location(delivery: Delivery) -> bytes:
-    return os.fsencode(delivery.file.absolute())
+    return os.fsencode(delivery.file)
 
 
 def _stamp(delivery: Delivery) -> str:

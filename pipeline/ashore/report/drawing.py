@@ -20,6 +20,7 @@ _NOTE_LETTER_WIDTH, _NOTE_LINE_HEIGHT = 7, 15
 _INK = "#33414e"
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,
+    "text.hinting": "no_hinting",  # Hinting takes a twelfth of a picture's time.
     **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.color", "ytick.color"), _INK),
     "axes.edgecolor": "#9aa7b2",
     "axes.linewidth": 0.6,
