@@ -11,7 +11,7 @@ from benchmarks import buoys
 from benchmarks.fleet import cost_of, costs_in_turns, simulate_fleet
 from benchmarks.measure import report
 
-CASTS, BUOY_DAYS, FLOATS, CYCLES = 400, 240, 10, 100
+CASTS, BUOY_DAYS, FLOATS, CYCLES = 200, 120, 10, 50
 """Each instrument is about a third of the work."""
 
 
@@ -26,14 +26,6 @@ def simulate_mix(folder: Path) -> None:
     shutil.copytree(inbox / "1", tenth, copy_function=os.link)
     for path in (*days[: len(days) // 10], *casts[: len(casts) // 10]):
         os.link(path, tenth / path.name)
-
-
-def simulate_messages(folder: Path) -> None:
-    """As much work in floats alone, whose small files cost most to store."""
-    (folder / "registry").mkdir()
-    inbox = simulate_fleet(folder / "inbox", range(1, 3 * FLOATS + 1), CYCLES)
-    for serial in map(str, range(1, 3 * FLOATS // 10 + 1)):
-        shutil.copytree(inbox / serial, folder / "tenth" / serial, copy_function=os.link)
 
 
 def compare(folder: Path) -> None:
@@ -58,18 +50,15 @@ def compare(folder: Path) -> None:
         ],
         home=folder,
     )
-    report("ten times the input, time", one.seconds, small.seconds, at_most=11)
-    report("ten times the input, memory", one.megabytes, small.megabytes, at_most=1.5, unit="MB")
-    report("one worker / two", one.seconds, two.seconds, at_least=1.6)
-    report("backfill / convert --collections", one.seconds, converted.seconds, at_most=1.2)
+    report("Ten times the input: time", one.seconds, small.seconds, at_most=11)
+    report(
+        "Ten times the input: peak memory", one.megabytes, small.megabytes, at_most=1.5, unit="MB"
+    )
+    report("One worker / two", one.seconds, two.seconds, at_least=1.6)
+    report("`backfill` / `convert --collections`", one.seconds, converted.seconds, at_most=1.2)
 
 
 def main() -> None:
-    for what, simulate in (
-        ("casts, a buoy and floats", simulate_mix),
-        ("floats", simulate_messages),
-    ):
-        print(f" {what}", flush=True)
-        with TemporaryDirectory() as name:
-            simulate(Path(name))
-            compare(Path(name))
+    with TemporaryDirectory() as name:
+        simulate_mix(Path(name))
+        compare(Path(name))

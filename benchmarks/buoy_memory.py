@@ -34,5 +34,6 @@ def main(days: int = 365) -> None:
             peak_megabytes(files[:30], folder, "month"),
             peak_megabytes(files, folder, "year"),
         )
-    report(f"peak memory: {days} days / 30 days", year, month, at_most=1.5, unit="MB")
-    report(f"peak memory: {days} days / 1 GB", year, 1000, at_most=1, unit="MB")
+    what = f"Peak memory of `convert`: {days} days of a buoy"
+    report(f"{what} / 30 days", year, month, at_most=1.5, unit="MB")
+    report(f"{what} / 1 GB", year, 1000, at_most=1, unit="MB")

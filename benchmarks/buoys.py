@@ -39,11 +39,6 @@ def compare(what: str, half_hours: int, period: str, rounds: int, at_most: float
 
 
 def main() -> None:
-    compare("a month in daily files: whole job / bare netCDF4", 30 * 48, "day", rounds=1, at_most=3)
-    compare(
-        "8 hours in half-hour files: whole job / bare netCDF4",
-        15,
-        "half-hour",
-        rounds=3,
-        at_most=2.5,
-    )
+    rival = "netCDF4 alone writing those files"
+    compare(f"`convert` of 30 days to daily files / {rival}", 30 * 48, "day", rounds=2, at_most=3)
+    compare(f"`convert` of 8 hours to half-hour files / {rival}", 15, "half-hour", 3, at_most=2.5)

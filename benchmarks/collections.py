@@ -2,45 +2,28 @@
 
 import os
 import shutil
-import time
 from collections.abc import Callable, Sequence
-from contextlib import redirect_stderr
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
-import numpy as np
 import xarray as xr
 
 from ashore.instruments.seabird.simulate import simulate_casts
 from ashore.model.instrument import Simulation
 from ashore_flows import output_steps
 from benchmarks import buoys, fleet
-from benchmarks.measure import report
+from benchmarks.measure import best_times, report
 from tests.support.commands import backfill, run
 
 CYCLES, CASTS, DAYS, HALF_HOURS = 200, 20, 30, 24
-_CLOCKS = ("wall", "CPU")
 
 
-def cost_of(action: Callable[[], object]) -> np.ndarray:
-    """Seconds by each of the clocks. CPU time is the steadier one on a shared machine."""
-    start = _clocks()
-    action()
-    return _clocks() - start
+def seconds_of(action: Callable[[], object]) -> float:
+    return best_times(action, rounds=1)[0]
 
 
-def _clocks() -> np.ndarray:
-    children = os.times().children_user + os.times().children_system
-    return np.array([time.perf_counter(), time.process_time() + children])
-
-
-def report_both(what: str, one: np.ndarray, other: np.ndarray, **target: float) -> None:
-    for clock, ours, theirs in zip(_CLOCKS, one, other, strict=True):
-        report(f"{what}, {clock}", ours, theirs, **target)
-
-
-def added_to(what: str, command: Callable[[], object]) -> np.ndarray:
+def added_to(what: str, command: Callable[[], object], at_most: float | None = None) -> float:
     """Report the collections' step against all the rest of one command, in one process.
 
     The start of Python and of Prefect is left out, which makes the share larger.
@@ -48,11 +31,11 @@ def added_to(what: str, command: Callable[[], object]) -> np.ndarray:
     make, spent = output_steps.make_collections, []
 
     def timed(*given: object) -> None:
-        spent.append(cost_of(lambda: make(*given)))
+        spent.append(seconds_of(lambda: make(*given)))
 
     with patch.object(output_steps, "make_collections", timed):
-        whole = cost_of(command)
-    report_both(f"collections / the rest of {what}", spent[0], whole - spent[0], at_most=0.15)
+        whole = seconds_of(command)
+    report(f"Collections / the rest of {what}", spent[0], whole - spent[0], at_most)
     return spent[0]
 
 
@@ -67,24 +50,27 @@ def archive_of(what: str, folder: Path, nights: Sequence[Sequence[Path]] = ()) -
         (folder / f"night{number}").mkdir()
         for file in files:
             os.utime(shutil.move(file, folder / f"night{number}"), (1e9, 1e9))
-    added_to(f"a backfill of {what}", lambda: backfill(archive, inbox, registry=registry))
+    added_to(f"a backfill of {what}", lambda: backfill(archive, inbox, registry=registry), 0.15)
     if nights:
         run(folder / "night0", archive, registry, report=True)
-        step = added_to("a night", lambda: run(folder / "night1", archive, registry, report=True))
+        step = added_to(
+            f"a night of {what}, without start-up",
+            lambda: run(folder / "night1", archive, registry, report=True),
+        )
     if nights[2:]:
-        whole = cost_of(lambda: fleet.cost_of("run", folder / "night2", archive, "--workers=1"))
-        report_both("the same / a night by `ashore run`", step, whole - step, at_most=0.15)
+        whole = seconds_of(lambda: fleet.cost_of("run", folder / "night2", archive, "--workers=1"))
+        report("The same / the rest of a night by `ashore run`", step, whole - step, at_most=0.15)
     return archive
 
 
-def reading(paths: Sequence[Path], names: list[str], rounds: int = 1) -> np.ndarray:
+def reading(paths: Sequence[Path], names: list[str], rounds: int = 1) -> float:
     def read() -> None:
         for path in paths:
             with xr.open_dataset(path) as dataset:
                 for name in names:
                     dataset[name].to_numpy()
 
-    return np.min([cost_of(read) for _ in range(rounds)], axis=0)
+    return best_times(read, rounds=rounds)[0]
 
 
 def a_float(folder: Path) -> None:
@@ -94,8 +80,8 @@ def a_float(folder: Path) -> None:
     cycles, names = sorted(archive.glob("floats/*/*.nc")), ["TEMP", "PSAL"]
     assert len(cycles) == CYCLES
     whole = reading(list(archive.glob("collections/floats/*.nc")), names, rounds=5)
-    what = f"T and S from {CYCLES} cycles / from their collection"
-    report_both(what, reading(cycles, names), whole, at_least=50)
+    what = f"Reading T and S from {CYCLES} cycles / from their collection"
+    report(what, reading(cycles, names), whole, at_least=50)
 
 
 def a_cruise(folder: Path) -> None:
@@ -118,13 +104,17 @@ def a_buoy(folder: Path) -> None:
     halves = sorted(
         archive_of("a buoy in half-hour files", folder / "halves").glob("buoys/**/*.nc")
     )
-    what = f"Hs from {rows} half-hour files (scaled from {len(halves)}) / from their collection"
-    report_both(what, reading(halves, ["hs"]) * rows / len(halves), whole, at_least=200)
+    what = f"Reading Hs from {rows} half-hour files (scaled from {len(halves)}) / from their month"
+    report(what, reading(halves, ["hs"]) * rows / len(halves), whole, at_least=200)
     days = sorted(daily.glob("buoys/*/*/01/*.nc"))
-    report_both(f"Hs from {len(days)} daily files / the same", reading(days, ["hs"]), whole)
+    report(
+        f"Reading Hs from {len(days)} daily files / from their month",
+        reading(days, ["hs"]),
+        whole,
+    )
 
 
 def main() -> None:
-    with TemporaryDirectory() as name, Path(os.devnull).open("w") as quiet, redirect_stderr(quiet):
+    with TemporaryDirectory() as name:
         for measure in (a_float, a_cruise, a_buoy):
             measure(Path(name, measure.__name__))

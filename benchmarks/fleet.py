@@ -15,11 +15,19 @@ import psutil
 from ashore.instruments.solo.simulate import solo2
 from ashore.model.instrument import Simulation
 
+COMMAND = (sys.executable, "-m", "ashore_flows")
+
 
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
     """The peak of the resident memory of all its processes together."""
+
+
+def environment(prefect_home: Path | None = None) -> dict[str, str]:
+    """Return the environment of a command that has no Prefect server to turn to."""
+    chosen = {"PREFECT_HOME": str(prefect_home)} if prefect_home else {}
+    return {k: v for k, v in os.environ.items() if k != "PREFECT_API_URL"} | chosen
 
 
 def simulate_fleet(inbox: Path, serials: Iterable[int], cycles: int) -> Path:
@@ -56,10 +64,8 @@ def costs_in_turns(commands: Sequence[tuple[Sequence, float]], home: Path | None
 
 class _Run:
     def __init__(self, arguments: Sequence, prefect_home: Path | None) -> None:
-        self._command = [sys.executable, "-m", "ashore_flows", *map(str, arguments)]
-        self._environment = {k: v for k, v in os.environ.items() if k != "PREFECT_API_URL"}
-        if prefect_home:
-            self._environment["PREFECT_HOME"] = str(prefect_home)
+        self._command = [*COMMAND, *map(str, arguments)]
+        self._environment = environment(prefect_home)
         self._family: list[psutil.Process] = []
         self.seconds, self.peak, self.ended = 0.0, 0, False
 

@@ -30,13 +30,22 @@ def report(
     at_least: float | None = None,
     unit: str = "s",
 ) -> None:
-    ratio = one / other
-    verdict = ""
+    """Print a ratio as a row of the table in docs/performance.md."""
+    ratio, target = one / other, ""
     if at_most is not None:
-        verdict = f"; target at most {at_most}: {'met' if ratio <= at_most else 'MISSED'}"
+        target = f"at most {at_most}" + ": **missed**" * (ratio > at_most)
     if at_least is not None:
-        verdict = f"; target at least {at_least}: {'met' if ratio >= at_least else 'MISSED'}"
-    print(f"  {what}: {ratio:.2f} ({one:.4g} {unit} / {other:.4g} {unit}){verdict}", flush=True)
+        target = f"at least {at_least}" + ": **missed**" * (ratio < at_least)
+    measured = f"{_rounded(ratio)} ({_rounded(one)} / {_rounded(other)} {unit})"
+    row(what, measured, target)
+
+
+def row(what: str, measured: str, target: str = "") -> None:
+    print(f"| | {what} | {measured} | {target} |", flush=True)
+
+
+def _rounded(number: float) -> str:
+    return f"{number:,.0f}" if number >= 100 else f"{number:#.3g}"
 
 
 def bare_writer(products: Sequence[Path], folder: Path) -> Callable[[], None]:

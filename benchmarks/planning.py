@@ -23,7 +23,11 @@ def next_night(files: Callable[[int], list], size: int) -> Callable[[], None]:
 def main() -> None:
     for what, files in (
         ("cast", lambda number: cast("inbox", f"st{number}")),
-        ("buoy day", lambda number: buoy_day(1, number)),
+        ("day of a buoy", lambda number: buoy_day(1, number)),
     ):
         times = best_times(next_night(files, MANY), next_night(files, FEW))
-        report(f"one {what} among {MANY} / among {FEW}", *times, at_most=1.5)
+        report(
+            f"Finding the work for one new {what}: among {MANY:,} / among {FEW}",
+            *times,
+            at_most=1.5,
+        )
