@@ -15,9 +15,9 @@ def running_median(values: FloatArray, scans: int) -> FloatArray:
     """Return the median of the known values around each. NaN stays, and is passed over."""
     known = ~np.isnan(values)
     medians = values.astype(float)
-    if (count := np.count_nonzero(known)) >= _FEWEST_SCANS:
+    if (count := int(known.sum())) >= _FEWEST_SCANS:
         reach = _reach(scans, count)
-        mirrored = np.pad(medians[known], reach, "reflect")
+        mirrored = _mirrored(medians[known], reach)
         medians[known] = _medians_at(np.arange(count), mirrored, reach)
     return medians
 
@@ -30,7 +30,7 @@ def outliers(values: FloatArray, distance: float, scans: int = _FEWEST_SCANS) ->
     if len(series) < _FEWEST_SCANS:
         return marked
     reach = _reach(scans, len(series))
-    mirrored = np.pad(series, reach, "reflect")
+    mirrored = _mirrored(series, reach)
     # Medians are slow. One can be far above a value only if values on both sides of it are.
     low = _on_both_sides(np.maximum, np.minimum, mirrored, reach) - series > distance
     high = series - _on_both_sides(np.minimum, np.maximum, mirrored, reach) > distance
@@ -43,6 +43,10 @@ def outliers(values: FloatArray, distance: float, scans: int = _FEWEST_SCANS) ->
 def _reach(scans: int, count: int) -> int:
     """Return how many values a window has on each side of its middle."""
     return (min(max(scans, _FEWEST_SCANS), count) - 1) // 2
+
+
+def _mirrored(values: FloatArray, reach: int) -> FloatArray:
+    return np.concatenate((values[reach:0:-1], values, values[-2 : -reach - 2 : -1]))
 
 
 def _on_both_sides(

@@ -32,7 +32,7 @@ def advance(values: FloatArray, seconds: float, interval_s: float) -> FloatArray
     scans = np.arange(len(values), dtype=float)
     moved = np.interp(later, scans, bridge_gaps(values), left=np.nan, right=np.nan)
     moved[missing] = np.nan
-    return moved
+    return np.asarray(moved)
 
 
 def advance_marks(marks: Mask, seconds: float, interval_s: float) -> Mask:
