@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Benchmarks have an environment without the extras: xarray and pint load Dask wherever it is installed.
+MEASURED := .venv/benchmarks
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 # Without bytecode, each process that a run starts compiles ashore again.
@@ -26,8 +28,9 @@ lowest:
 		run data/inbox .venv-lowest/archive --registry data/registry --strict
 	.venv-lowest/bin/ashore verify .venv-lowest/archive
 
-soak: .venv/.development
+soak: .venv/.development $(MEASURED)/.installed
 	ASHORE_SOAK=1 $(BIN)/pytest tests/operation/test_year.py
+	$(MEASURED)/bin/python -m benchmarks long
 
 lint: .venv/.development
 	$(BIN)/ruff check .
@@ -45,8 +48,8 @@ variables: .venv/.runtime
 pictures: demo
 	$(BIN)/python -m docs.draw_pictures
 
-benchmarks: .venv/.benchmarks
-	$(BIN)/python -m benchmarks
+benchmarks: $(MEASURED)/.installed
+	$(MEASURED)/bin/python -m benchmarks
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -59,6 +62,8 @@ $(BIN)/python:
 	$(INSTALL) --constraint constraints.txt --editable '.[test,lint,docs]'
 	touch $@
 
-.venv/.benchmarks: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --constraint constraints.txt --editable '.[benchmarks]'
+$(MEASURED)/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(MEASURED)
+	$(MEASURED)/bin/python -m pip install --quiet --disable-pip-version-check \
+		--constraint constraints.txt --editable '.[benchmarks]'
 	touch $@

@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 import textwrap
@@ -60,6 +61,11 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "prefect_url" in item.fixturenames and not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group("prefect"))
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector from searching all the imported libraries again and again."""
+    gc.freeze()
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -11,9 +11,11 @@ from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from typing import Any, Protocol, Self, TypeVar
 
 from ashore.errors import AshoreError
+from ashore_flows.imports import quick_imports
 
 
 class Batch(Protocol):
@@ -57,9 +59,8 @@ class Runner:
     def processes(self) -> ProcessPoolExecutor:
         # After a kill, Python's own helper would warn of the locks that it then clears away.
         os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker:UserWarning")
-        return ProcessPoolExecutor(
-            self.workers, multiprocessing.get_context("spawn"), _follow_parent
-        )
+        context = multiprocessing.get_context("spawn")
+        return ProcessPoolExecutor(self.workers, context, _start_worker, (type(self).__module__,))
 
     @contextmanager
     def pool(self) -> Iterator[Submit]:
@@ -126,6 +127,13 @@ class Runner:
 
 def _put(ended: queue.SimpleQueue[Any], item: Any, _: Any) -> None:
     ended.put(item)
+
+
+def _start_worker(runner_module: str) -> None:
+    _follow_parent()
+    with quick_imports():
+        for module in ("ashore.archive.batches", runner_module):
+            import_module(module)
 
 
 def _follow_parent() -> None:
