@@ -38,6 +38,7 @@ markdown_extensions:
   - pymdownx.highlight:
       noclasses: true
       pygments_style: default
+      pygments_lang_class: true
   - pymdownx.superfences
   - toc:
       permalink: "#"
