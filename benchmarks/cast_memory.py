@@ -41,12 +41,19 @@ def simulate_lowering(folder: Path) -> Path:
     return folder / "casts/simulated_001.hex"
 
 
-def write_yo_yo(lowering: Path, cast: Path, scans: int) -> None:
-    """Repeat a lowering, with each of its voltage sensors fitted twice."""
+def write_yo_yo(lowering: Path, cast: Path, scans: int, full_rosette: bool = True) -> None:
+    """Repeat a lowering. For a full rosette, each of its voltage sensors is fitted twice."""
     header, end, body = lowering.read_text().partition("*END*\n")
     rows = np.frombuffer(bytes.fromhex(body), np.uint8).reshape(body.count("\n"), -1)
-    rows = np.hstack([rows[:, : _VOLTAGES.stop], rows[:, _VOLTAGES.start :]])[:_LOWERING_SCANS]
-    header = header.replace("Per Scan = 35", "Per Scan = 41").replace("Words = 2", "Words = 4")
+    rows = rows[:_LOWERING_SCANS].copy()
+    configuration = ElementTree.parse(lowering.with_suffix(".xmlcon"))
+    if full_rosette:
+        rows = np.hstack([rows[:, : _VOLTAGES.stop], rows[:, _VOLTAGES.start :]])
+        header = header.replace("Per Scan = 35", "Per Scan = 41").replace("Words = 2", "Words = 4")
+        configuration.find(".//VoltageWordsSuppressed").text = "0"
+        sensors = configuration.find(".//SensorArray")
+        sensors.extend(deepcopy(sensors[5:]))
+    configuration.write(cast.with_suffix(".xmlcon"))
     start = int.from_bytes(rows[0, _CLOCK].tobytes(), "little")
     with cast.open("w", newline="\r\n") as file:
         file.write(header + end)
@@ -55,11 +62,6 @@ def write_yo_yo(lowering: Path, cast: Path, scans: int) -> None:
             rows[:, _COUNTER] = numbers % 256
             rows[:, _CLOCK] = (start + numbers // 24).astype("<u4")[:, None].view(np.uint8)
             file.write(rows.tobytes().hex("\n", rows.shape[1]).upper() + "\n")
-    configuration = ElementTree.parse(lowering.with_suffix(".xmlcon"))
-    configuration.find(".//VoltageWordsSuppressed").text = "0"
-    sensors = configuration.find(".//SensorArray")
-    sensors.extend(deepcopy(sensors[5:]))
-    configuration.write(cast.with_suffix(".xmlcon"))
 
 
 def measure(cast: Path, output: Path) -> tuple[int, int, float]:
@@ -69,7 +71,7 @@ def measure(cast: Path, output: Path) -> tuple[int, int, float]:
     peak, seconds = done.stdout.split()
     (product,) = output.rglob("*_scans.nc")
     with xr.open_dataset(product) as scans:
-        assert {"DOXY_2_QC", "VOLTAGE_7", "PSAL_2_QC"} <= scans.keys()
+        assert {"DOXY_QC", "PSAL_2_QC"} <= scans.keys()
         assert len(list(output.rglob("*_profile.nc"))) == scans.sizes["SCAN"] // _LOWERING_SCANS
         size = scans.nbytes
     shutil.rmtree(output)
@@ -84,6 +86,9 @@ def main() -> None:
         *_, short = measure(cast, folder / "products")
         write_yo_yo(lowering, cast, 4_000_000)
         peak, size, long = measure(cast, folder / "products")
+        write_yo_yo(lowering, cast, 4_000_000, full_rosette=False)
+        smaller = measure(cast, folder / "products")[:2]
     what = "`convert` of a simulated cast of 4 million scans"
     report(f"{what}: peak memory / its scans dataset", peak / 1e6, size / 1e6, 1.5, unit="MB")
+    report("The same with four voltages, not eight", *(n / 1e6 for n in smaller), 1.5, unit="MB")
     report(f"{what}: CPU time / that of 400,000 scans", long, short, at_most=10)

@@ -22,7 +22,7 @@ import ashore
 from ashore.instruments.seabird.detect import read_configuration
 from ashore.instruments.seabird.model import Configuration
 from ashore.sensors.coefficients import Sensor
-from benchmarks.measure import REAL, bare_writer, best_times, report
+from benchmarks.measure import REAL, bare_writer, best_times, report, row
 from tests.support.commands import convert
 
 CAST = REAL / "seabird/gom_g01/g01mcan03c.hex"
@@ -139,7 +139,7 @@ def all_real_casts() -> None:
             timed.append((vendor / opening, cast.name, ours.sizes["SCAN"], vendor, opening))
         else:
             refused += 1
-    long = [row for row in timed if row[2] >= _LONG_CAST_SCANS]
+    long = [one for one in timed if one[2] >= _LONG_CAST_SCANS]
     for rows, which in (
         (timed, f"the {len(timed)} real casts that it reads (it refuses {refused})"),
         (long, f"the {len(long)} of those with {_LONG_CAST_SCANS:,} scans or more"),
@@ -181,7 +181,7 @@ def full_rosette(folder: Path) -> None:
 
 def main() -> None:
     if not CAST.exists():
-        print("  skipped: set ASHORE_REAL_DATA")
+        row("Real casts", "skipped: set ASHORE_REAL_DATA")
         return
     # Both libraries log the damage in these casts, and its nonsense upsets the vendor's equations.
     logging.disable(logging.WARNING)
