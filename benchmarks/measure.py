@@ -12,14 +12,19 @@ REAL = Path(os.environ.get("ASHORE_REAL_DATA", Path(__file__).parents[2] / "shar
 
 
 def best_times(*actions: Callable[[], object], rounds: int = 7) -> list[float]:
-    """The least seconds of each action. They take turns, so that a busy spell hits all alike."""
+    """The least seconds of each action."""
+    return [min(taken) for taken in times_in_turn(*actions, rounds=rounds)]
+
+
+def times_in_turn(*actions: Callable[[], object], rounds: int) -> list[list[float]]:
+    """The seconds of each action in each round. They take turns, so a busy spell hits all alike."""
     times: list[list[float]] = [[] for _ in actions]
     for _ in range(rounds):
         for action, taken in zip(actions, times, strict=True):
             start = time.perf_counter()
             action()
             taken.append(time.perf_counter() - start)
-    return [min(taken) for taken in times]
+    return times
 
 
 def report(

@@ -4,10 +4,11 @@ import subprocess
 import sys
 from functools import partial
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.fleet import COMMAND, environment
-from benchmarks.measure import best_times, report
+from benchmarks.measure import report, times_in_turn
 from tests.support.commands import SAMPLE, run
 
 CYCLE = SAMPLE / "inbox/solo2/simulated_60001_001.hex"
@@ -37,11 +38,13 @@ def main() -> None:
             "`ashore status` of the sample": (1, "status", archive),
             "`ashore run` of the sample with nothing new": (1, "run", inbox, archive),
         }
-        imports, *times = best_times(
+        taken = times_in_turn(
             partial(output_of, sys.executable, "-c", "import numpy, xarray, netCDF4"),
             *(partial(output_of, *COMMAND, *arguments) for _, *arguments in commands.values()),
-            rounds=11,
+            rounds=25,
         )
+    # The best of so short a run is mostly luck: it varies by a quarter on a shared machine.
+    imports, *times = map(median, taken)
     for (what, (limit, *_)), seconds in zip(commands.items(), times, strict=True):
         report(f"{what} / importing numpy, xarray and netCDF4", seconds, imports, at_most=limit)
     rounds = [output_of(sys.executable, "-c", _OPEN_TWICE, CYCLE).split() for _ in range(5)]

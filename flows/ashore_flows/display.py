@@ -117,9 +117,12 @@ def print_dry_run(dry_run: "DryRun") -> None:
         out.print(
             f"{platform}: {first}" + (f" to {rest[-1]} ({len(rest) + 1} jobs)" if rest else "")
         )
+    removal = (
+        f" It would remove at least {len(dry_run.removed)} products." if dry_run.removed else ""
+    )
     out.print(
-        f"Nothing was written. A backfill would store {dry_run.new_files} new files, run "
-        f"{len(dry_run.jobs)} jobs and remove at least {len(dry_run.removed)} products."
+        f"Nothing was written. A backfill would store {dry_run.new_files} new files and run "
+        f"{len(dry_run.jobs)} jobs.{removal}"
     )
 
 

@@ -1,5 +1,6 @@
 """Commands that make products."""
 
+import os
 import sys
 from dataclasses import asdict
 from datetime import datetime
@@ -115,6 +116,8 @@ def convert(
     Each PATH is a raw file or a folder of them. The products are those that `run` makes, with
     quality control. It exits 1 if a file cannot be used.
     """
+    # Or pydantic would search every installed package for plugins, of which ashore uses none.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     with quick_imports():
         from ashore.archive.conversion import prepare_conversion
         from ashore.archive.summary import summarise
