@@ -17,7 +17,7 @@ JOB_BYTES = MIB // 2
 """A job costs about what this much raw data does, however small it is."""
 SMALLEST_BATCH = 4 * MIB
 """Below this, handing a batch to a worker and recording its tasks cost more than its work."""
-LARGEST_BATCH = 32 * MIB
+LARGEST_BATCH = 24 * MIB
 """All of a batch's arrays are in memory together. Only a single job may be larger."""
 
 
