@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from ashore.model import Problem
 
+ARGO_OWNER, BUFR_OWNER = "export ", "bufr "
+"""Before a platform's name, they say which export a row of the ledger belongs to."""
+
 
 class Stream(NamedTuple):
     instrument: str

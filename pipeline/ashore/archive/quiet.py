@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Self
 
 from ashore import software
+from ashore.archive.entries import ARGO_OWNER, BUFR_OWNER
 from ashore.archive.ledger import Ledger
 from ashore.archive.ledger_reader import LedgerReader, read_ledger
 from ashore.archive.update import Update
@@ -119,7 +120,7 @@ def forget(ledger: Ledger) -> None:
 
 
 def _export_problems(ledger: LedgerReader) -> list[Problem]:
-    return ledger.problems("owner GLOB 'export *' OR owner GLOB 'bufr *'")
+    return ledger.problems("owner GLOB ? OR owner GLOB ?", f"{ARGO_OWNER}*", f"{BUFR_OWNER}*")
 
 
 def _software() -> str:

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import netCDF4
 
+from ashore.archive.entries import BUFR_OWNER
 from ashore.archive.files import sha256_of
 from ashore.archive.ledger_reader import LedgerReader
 from ashore.archive.leftovers import unlisted_products
 from ashore.archive.outputs.collections import recorded_collections, unlisted_collections
-from ashore.archive.outputs.gdac import BUFR_OWNER, TREE, is_superseded, real_time_files
+from ashore.archive.outputs.gdac import TREE, is_superseded, real_time_files
 from ashore.archive.raw_store import RawStore
 from ashore.archive.summary import Finding
 from ashore.model import Kind, Source

@@ -9,9 +9,9 @@ from functools import partial
 from pathlib import Path
 
 from ashore.archive import files
-from ashore.archive.entries import ProductEntry
+from ashore.archive.entries import BUFR_OWNER, ProductEntry
 from ashore.archive.outputs import MakeOutputs, gdac_cache, in_turn
-from ashore.archive.outputs.gdac import BUFR_OWNER, Export, deployments_of
+from ashore.archive.outputs.gdac import Export, deployments_of
 from ashore.archive.update import Update
 from ashore.errors import AshoreError
 from ashore.export.bufr import bufr_messages

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from ashore.archive import files
-from ashore.archive.entries import ProductEntry
+from ashore.archive.entries import ARGO_OWNER, BUFR_OWNER, ProductEntry
 from ashore.archive.outputs import MakeOutputs, gdac_cache, in_turn
 from ashore.archive.outputs.gdac_cache import Cache, KnownCycle
 from ashore.archive.update import Update
@@ -28,9 +28,6 @@ from ashore.model.problems import fault
 from ashore.registry.floats import FloatEntry
 
 TREE = "argo"
-_OWNER = "export "
-BUFR_OWNER = "bufr "
-"""Before a platform's name, tells the ledger's rows of its messages from those of these files."""
 _OUR_NAMES = ("*_meta.nc", "*_tech.nc", "*_Rtraj.nc", "profiles/R*.nc", "profiles/BR*.nc")
 
 
@@ -40,7 +37,7 @@ def refresh_gdac(
     """Export all floats, or those given and those whose last export did not succeed."""
     root, ledger = update.root, update.ledger
     deployments = deployments_of(update)
-    troubled = {str(p.platform) for p in ledger.problems("owner LIKE ?", f"{_OWNER}%")}
+    troubled = {str(p.platform) for p in ledger.problems("owner LIKE ?", f"{ARGO_OWNER}%")}
     due = {*(deployments if platforms is None else platforms), *troubled}
     chosen = {name for name, one in deployments.items() if name in due or _is_behind(root, one)}
     sharing = Counter(deployment.entry.wmo for deployment in deployments.values())
@@ -55,7 +52,7 @@ def refresh_gdac(
     total = Export(root)
     for platform in sorted(chosen | troubled):
         result = results.get(platform, Export(root))
-        ledger.replace_problems(_OWNER + platform, result.problems)
+        ledger.replace_problems(ARGO_OWNER + platform, result.problems)
         if result.floats:
             ledger.record_exports(platform, result.checksums)
         else:
