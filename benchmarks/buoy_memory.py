@@ -1,28 +1,18 @@
 """Peak memory of `ashore convert` on a simulated buoy-year, and on its first month."""
 
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 from benchmarks.buoys import simulate
+from benchmarks.fleet import peak_and_cpu
 from benchmarks.measure import report
-
-_MB_PER_UNIT = 1e-6 if sys.platform == "darwin" else 1.024e-3
-_MEASURE = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-"""
-"""A small process in between, since a child's peak starts from that of its parent."""
 
 
 def peak_megabytes(files: list[Path], folder: Path, output: str) -> float:
     options = ["-o", folder / output, "--registry", folder / "registry", "--workers=1"]
-    command = [sys.executable, "-m", "ashore_flows", "convert", *files, *options]
-    peak = subprocess.run([sys.executable, "-c", _MEASURE, *command], capture_output=True).stdout
+    peak, _ = peak_and_cpu("convert", *files, *options)
     assert len(list((folder / output).rglob("*.nc"))) >= len(files)
-    return int(peak) * _MB_PER_UNIT
+    return peak / 1e6
 
 
 def main(days: int = 365) -> None:

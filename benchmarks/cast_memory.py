@@ -7,8 +7,6 @@ Both times include the start of the command.
 """
 
 import shutil
-import subprocess
-import sys
 import tempfile
 from copy import deepcopy
 from pathlib import Path
@@ -19,6 +17,7 @@ import xarray as xr
 
 from ashore.instruments.seabird.simulate import simulate_casts
 from ashore.model.instrument import Simulation
+from benchmarks.fleet import peak_and_cpu
 from benchmarks.measure import report
 
 _LOWERING_SCANS = 200_000
@@ -26,14 +25,6 @@ _WINCH = {0: 2, 10: 10, 25: 10, 35: 2, 4135: 4000, 4234: 4000, 8334: 1.5}
 """Seconds and dbar."""
 _VOLTAGES, _COUNTER, _CLOCK = slice(15, 21), -5, slice(-4, None)
 """Bytes of a simulated scan."""
-_BYTES_PER_UNIT = 1 if sys.platform == "darwin" else 1024
-_MEASURE = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(used.ru_maxrss, used.ru_utime + used.ru_stime)
-"""
-"""A small process in between, since a child's peak starts from that of its parent."""
 
 
 def simulate_lowering(folder: Path) -> Path:
@@ -66,16 +57,14 @@ def write_yo_yo(lowering: Path, cast: Path, scans: int, full_rosette: bool = Tru
 
 def measure(cast: Path, output: Path) -> tuple[int, int, float]:
     """Return the peak bytes of a conversion, those of its scans dataset, and its CPU seconds."""
-    command = [sys.executable, "-m", "ashore_flows", "convert", cast, "-o", output]
-    done = subprocess.run([sys.executable, "-c", _MEASURE, *command], capture_output=True)
-    peak, seconds = done.stdout.split()
+    peak, seconds = peak_and_cpu("convert", cast, "-o", output)
     (product,) = output.rglob("*_scans.nc")
     with xr.open_dataset(product) as scans:
         assert {"DOXY_QC", "PSAL_2_QC"} <= scans.keys()
         assert len(list(output.rglob("*_profile.nc"))) == scans.sizes["SCAN"] // _LOWERING_SCANS
         size = scans.nbytes
     shutil.rmtree(output)
-    return int(peak) * _BYTES_PER_UNIT, size, float(seconds)
+    return peak, size, seconds
 
 
 def main() -> None:

@@ -16,6 +16,14 @@ from ashore.instruments.solo.simulate import solo2
 from ashore.model.instrument import Simulation
 
 COMMAND = (sys.executable, "-m", "ashore_flows")
+_BYTES_PER_UNIT = 1 if sys.platform == "darwin" else 1024
+_MEASURE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_maxrss, used.ru_utime + used.ru_stime)
+"""
+"""A small process in between, since a child's peak starts from that of its parent."""
 
 
 class Cost(NamedTuple):
@@ -38,6 +46,13 @@ def simulate_fleet(inbox: Path, serials: Iterable[int], cycles: int) -> Path:
     for path in inbox.rglob("*"):
         os.utime(path, (1e9, 1e9))
     return inbox
+
+
+def peak_and_cpu(*arguments: object) -> tuple[int, float]:
+    """Run a command, and return its largest process's peak in bytes, and its CPU seconds."""
+    command = [sys.executable, "-c", _MEASURE, *COMMAND, *map(str, arguments)]
+    peak, seconds = subprocess.run(command, capture_output=True).stdout.split()
+    return int(peak) * _BYTES_PER_UNIT, float(seconds)
 
 
 def cost_of(*arguments: object, home: Path | None = None) -> Cost:
